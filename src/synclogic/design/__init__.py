@@ -1,0 +1,1 @@
+"""A design is data: its schema, its quantities, its files and its parts list."""

@@ -1,0 +1,108 @@
+"""The tables of a Chua design: oscillators, the couplings between them and the inputs to them."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from synclogic.design.quantities import FARAD, HENRY, HERTZ, OHM, VOLT
+from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
+
+Resistance = Annotated[float, Quantity(OHM, 10.0, 1e12)]
+Capacitance = Annotated[float, Quantity(FARAD, 1e-12, 0.1)]
+Terminal = Annotated[Literal["vA", "vB"], one_of("vA", "vB")]
+
+TERMINALS: tuple[Terminal, Terminal] = ("vA", "vB")
+TL082_GBW = 3e6
+TL082_HEADROOM = 1.5
+
+
+class Converter(NamedTuple):
+    """One negative-impedance converter. At `v` it draws `(v - clip(gain * v, ±swing)) * conductance`."""
+
+    gain: float
+    conductance: float
+    breakpoint: float
+    """The voltage on vA at which its op-amp saturates."""
+    capacitance: float
+    """What the op-amp's finite bandwidth adds to C1 until then."""
+
+
+class ChuaOscillator(Spec):
+    """A Chua circuit with Kennedy's two-op-amp diode. Values are SI numbers or text such as "1.65k"."""
+
+    shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {"r1": ("r1a", "r1b"), "r2": ("r2a", "r2b")}
+
+    model: Annotated[Literal["chua"], one_of("chua")] = "chua"
+    r5: Resistance = Field(1650.0, description="joins vA and vB; lower swings wider, higher dies out")
+    c1: Capacitance = Field(10e-9, description="from vA to ground")
+    c2: Capacitance = Field(100e-9, description="from vB to ground")
+    l: Annotated[float, Quantity(HENRY, 1e-7, 1e4)] = Field(20e-3, description="from vB to ground")  # noqa: E741
+    esr: Annotated[float, Quantity(OHM, 0.0, 1e5)] = Field(
+        30.0, description="in series with L: the coil's own resistance plus its padding"
+    )
+    r1a: Resistance = Field(220.0, description="first op-amp: output to + input (r1 sets r1a and r1b)")
+    r1b: Resistance = Field(220.0, description="first op-amp: output to - input")
+    r3: Resistance = Field(2200.0, description="first op-amp: - input to ground")
+    r2a: Resistance = Field(22e3, description="second op-amp: output to + input (r2 sets r2a and r2b)")
+    r2b: Resistance = Field(22e3, description="second op-amp: output to - input")
+    r4: Resistance = Field(3300.0, description="second op-amp: - input to ground")
+    supply: Annotated[float, Quantity(VOLT, 5.0, 18.0)] = Field(
+        15.0, description="the rails are at plus and minus this"
+    )
+    headroom: Annotated[float, Quantity(VOLT, 0.0, 5.0)] = Field(
+        TL082_HEADROOM, description="how far short of each rail an op-amp's output stops"
+    )
+    gbw: Annotated[float, Quantity(HERTZ, 1e5, 1e9)] = Field(
+        TL082_GBW, description="the op-amps' gain-bandwidth product"
+    )
+
+    @model_validator(mode="after")
+    def _check_swing(self) -> Self:
+        if self.swing < 1:
+            raise FieldError(("headroom",), "leaves the op-amps under 1 V of swing. Lower it.")
+        return self
+
+    @property
+    def swing(self) -> float:
+        """The op-amps' saturation voltage."""
+        return self.supply - self.headroom
+
+    @property
+    def period(self) -> float:
+        """Seconds per cycle of the L-C2 tank; the orbit takes about a quarter longer."""
+        return 2 * math.pi * math.sqrt(self.l * self.c2)
+
+    @property
+    def converters(self) -> tuple[Converter, Converter]:
+        """The diode's two halves."""
+        return self._converter(self.r1a, self.r1b, self.r3), self._converter(self.r2a, self.r2b, self.r4)
+
+    def _converter(self, to_plus: float, to_minus: float, to_ground: float) -> Converter:
+        gain = 1 + to_minus / to_ground
+        return Converter(gain, 1 / to_plus, self.swing / gain, gain**2 / (2 * math.pi * self.gbw * to_plus))
+
+
+class ChuaLink(Spec):
+    """A follower that copies one oscillator's voltage, and a resistor from it into another oscillator."""
+
+    shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {"from": ("source",), "to": ("target",)}
+
+    source: Name
+    target: Name
+    r: Resistance
+    tap: Terminal = Field("vB", description="the source's voltage that the follower copies")
+    port: Terminal = Field("vB", description="where the resistor joins the target")
+
+
+class ChuaCoupling(ChuaLink):
+    """A one-way coupling. Couplings that share a `label` can be set together under that key."""
+
+    label: Name | None = None
+
+
+class ChuaInput(ChuaLink):
+    """A link through a switch, which is closed while the input bit is 1."""
+
+    port: Terminal = Field("vA", description="where the resistor joins the target")

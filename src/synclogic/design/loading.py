@@ -1,0 +1,98 @@
+"""Opening a design by its built-in name or its path."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from synclogic.design.keys import with_values
+from synclogic.design.schema import FORMAT, Design
+from synclogic.design.spec import explain
+from synclogic.errors import InputError, suggest
+from synclogic.files import PathLike, read_text
+
+DesignLike = Design | PathLike
+
+LARGEST_FILE = 16 << 20
+_BUILTIN = Path(__file__).with_name("builtin")
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in _BUILTIN.glob("*.toml"))
+
+
+def list_designs() -> list[Design]:
+    """The built-in designs."""
+    return [load_design(name) for name in builtin_names()]
+
+
+def load_design(design: DesignLike, values: Mapping[str, object] | None = None) -> Design:
+    """A design from a built-in name, a TOML file or another `Design`.
+
+    `values` are changes by key, as `--set` takes them: `{"r5": "1.7k", "A1.esr": 28}`.
+    """
+    if not isinstance(design, Design):
+        path = user_file(design) or _BUILTIN / f"{str(design).strip().lower()}.toml"
+        design = parse_design(read_text(path, LARGEST_FILE), path)
+    return with_values(design, values) if values else design
+
+
+def user_file(design: PathLike) -> Path | None:
+    """The file that `design` names, or None when it is a built-in name."""
+    if isinstance(design, str) and design.strip().lower() in builtin_names():
+        return None
+    path = Path(design)
+    if not os.path.lexists(path) and not path.suffix and len(path.parts) <= 1:
+        raise InputError(
+            f"{str(design)!r} is neither a built-in design nor a file. {suggest(path.name, builtin_names())}"
+        )
+    return path
+
+
+def parse_design(text: str, path: Path) -> Design:
+    """The design in `text`, which was read from `path`."""
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {_syntax_fault(text, str(error))}") from None
+    keys = {key.lower() for key in table}
+    if "format" not in keys:
+        raise InputError(
+            f"{path}: format: is missing. Start the file with `format = {FORMAT}`; "
+            "`synclogic new chua-xnor -o FILE` writes an example."
+        )
+    if "name" not in keys:
+        table["name"] = name_after(path)
+    try:
+        return Design.model_validate(table)
+    except ValidationError as error:
+        raise explain(error, str(path)) from None
+
+
+def name_after(path: Path) -> str:
+    """A design's name made from its file's."""
+    return "".join(filter(str.isprintable, path.stem)).strip()[:100] or "design"
+
+
+def _syntax_fault(text: str, complaint: str) -> str:
+    place = re.search(r" \(at line (\d+), column \d+\)", complaint)
+    if not place:
+        return f"is not valid TOML: {complaint}. Look for an unclosed quote or bracket."
+    line = text.split("\n")[int(place[1]) - 1].strip()
+    statement = line.partition("#")[0].strip()
+    if re.search("[“”„‘’«»]", statement):
+        remedy = 'Use straight quotes (").'
+    elif re.search(r"[^\S \t]", text.split("\n")[int(place[1]) - 1].partition("#")[0]):
+        remedy = "It holds a no-break or other special space. Retype its spaces."
+    elif "overwrite" in complaint or "twice" in complaint:
+        remedy = "This key or table is given twice. Keep one."
+    elif unquoted := re.fullmatch(r"([\w.]+) *= *([^\"'\[{]+)", statement):
+        remedy = f'Put the value in double quotes: {unquoted[1]} = "{unquoted[2]}"'
+    elif "=" not in statement and not statement.startswith("["):
+        remedy = "Write key = value, or start the line with # to make it a comment."
+    else:
+        remedy = f"{complaint[: place.start()]}. Correct that line."
+    return f"line {place[1]}: {line[:80]!r} is not valid TOML. {remedy}"

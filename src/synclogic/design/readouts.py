@@ -1,0 +1,45 @@
+"""The rules by which an output bit is read."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from synclogic.design.chua import Terminal
+from synclogic.design.quantities import NUMBER, VOLT
+from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
+
+STATES = ("complete", "lag", "phase", "none")
+State = Annotated[Literal["complete", "lag", "phase", "none"], one_of(*STATES)]
+
+
+def _as_list(value: Any) -> Any:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+class SyncReadout(Spec):
+    """A bit read from the synchronization of two nodes: 1 in the states listed in `one`, else 0."""
+
+    nodes: Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+    one: Annotated[tuple[State, ...], BeforeValidator(_as_list)] = Field(
+        description="the states that read as 1: complete, lag, phase or none"
+    )
+    signal: Terminal = Field("vB", description="the voltage on which the two are compared")
+    epsilon: Annotated[float, Quantity(VOLT, 1e-6, 100.0)] = Field(
+        0.1, description="a mean difference below this is complete (or, after a shift, lag) synchronization"
+    )
+    gamma: Annotated[float, Quantity(NUMBER, 0.01, 0.9999)] = Field(
+        0.85, description="otherwise a phase index above this is phase synchronization"
+    )
+
+    @model_validator(mode="after")
+    def _check_can_vary(self) -> Self:
+        if len(self.nodes) != 2 or self.nodes[0].lower() == self.nodes[1].lower():
+            raise FieldError(("nodes",), 'must name two different nodes, like ["A1", "A2"].')
+        if not 0 < len(set(self.one)) < len(STATES):
+            raise FieldError(("one",), f"would make the bit a constant. List some of {', '.join(STATES)}.")
+        return self
+
+    @property
+    def channels(self) -> tuple[str, str]:
+        """The two channels of a trace that are compared."""
+        return f"{self.nodes[0]}.{self.signal}", f"{self.nodes[1]}.{self.signal}"

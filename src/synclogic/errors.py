@@ -1,0 +1,28 @@
+"""The errors that synclogic raises on purpose. Each message names the cause and the remedy."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SynclogicError(Exception):
+    """Base of every error that synclogic raises on purpose."""
+
+
+class InputError(SynclogicError, ValueError):
+    """A design, file or option is wrong. The command line exits with 2."""
+
+
+class EngineError(SynclogicError, RuntimeError):
+    """An engine is missing, failed or timed out. The command line exits with 3."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence with the nearest spelling of `word`, or with the choices when none is near."""
+    by_lowercase = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.lower(), by_lowercase, n=1, cutoff=0.6)
+    if nearest:
+        return f"Did you mean '{by_lowercase[nearest[0]]}'?"
+    listed = list(by_lowercase.values())
+    if not listed:
+        return "There is none to choose from."
+    return f"Choose from {', '.join(listed[:24])}{', ...' if len(listed) > 24 else ''}."

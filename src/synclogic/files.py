@@ -1,0 +1,108 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from synclogic.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_text(path: Path, limit_bytes: int) -> str:
+    """The file's text with plain line feeds, whatever its encoding and line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
+    if len(data) > limit_bytes:
+        raise InputError(f"{path}: is over the limit of {limit_bytes >> 20} MiB. Is this the right file?")
+    text = _decode(data)
+    if text is None or "\0" in text:
+        raise InputError(f"{path}: is not a text file, or is cut short. Save it as UTF-8 text.")
+    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")).rstrip(_DOS_END_OF_FILE + "\n") + "\n"
+
+
+def _decode(data: bytes) -> str | None:
+    for encoding in _likely_encodings(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
+
+
+def _likely_encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # UTF-16 without a mark: in Latin text every other byte is zero.
+    even_zeros, odd_zeros = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even_zeros, odd_zeros) > min(len(data), 4096) // 4:
+        return ("utf-16-le" if odd_zeros > even_zeros else "utf-16-be",)
+    return ("utf-8", "cp1252", "latin-1")
+
+
+def check_writable(path: Path, *, overwrite: bool = True) -> None:
+    """Refuse, before any work is done, a file that could not or must not be written."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name a file.")
+        if not overwrite and path.exists():
+            raise InputError(f"{path}: already exists. Choose another name, or pass --force to replace it.")
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from None
+    if not folder.is_dir():
+        raise _unwritable(path, f"{folder} is a file, not a folder")
+    if not os.access(folder, os.W_OK):
+        raise _unwritable(path, f"{folder} is read-only")
+
+
+@contextmanager
+def atomic_writer(path: Path, *, overwrite: bool = True) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only once it is complete."""
+    check_writable(path, overwrite=overwrite)
+    try:
+        if path.exists() and not path.is_file():  # renaming would destroy a pipe or a device
+            with path.open("wb") as file:
+                yield file
+            return
+        target = path.resolve()  # write through a symbolic link, not over it
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{secrets.token_hex(6)}.partial")
+        try:
+            with partial.open("wb") as file:
+                yield file
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error.strerror) from None
+
+
+def write_text(path: Path, text: str, *, overwrite: bool = True) -> None:
+    """Write UTF-8 text atomically."""
+    with atomic_writer(path, overwrite=overwrite) as file:
+        file.write(text.encode())
+
+
+def _unwritable(path: Path, cause: str | None) -> InputError:
+    return InputError(f"{path}: cannot be written ({cause}). Choose another place.")
