@@ -1,0 +1,1 @@
+"""The Numba engine: batches of runs, lanes innermost."""

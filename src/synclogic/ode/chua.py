@@ -1,0 +1,218 @@
+"""Networks of Chua oscillators, integrated by classical Runge-Kutta with lanes innermost.
+
+    qA'    = (vB - vA)/R5 - f(vA) + leakage + links into vA
+    C2 vB' = (vA - vB)/R5 + iL + links into vB
+    L  iL' = -vB - ESR iL
+
+A link brings `(source voltage - own voltage) / R`, and `f` is the sum of two converters' currents.
+An unsaturated converter also adds a capacitance to C1. The state is therefore the charge on vA's
+node, qA = C1 vA + Σ Cx clip(vA, ±breakpoint), whose rate is continuous where vA's would jump.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from synclogic.design.chua import TERMINALS, ChuaOscillator
+from synclogic.design.run import Run
+from synclogic.trace import Array
+
+# Every block is this wide and no fast-math is allowed, so a lane's bits never depend on its neighbours.
+LANES = 32
+VA, VB = 0, 1
+
+_PER_LANE = (np.float64, (LANES,))
+_PER_TERMINAL = (np.float64, (len(TERMINALS), LANES))
+_STATE = ("q_a", "v_b", "i_l")
+_CONVERTER = ("gain", "conductance", "knee_charge", "knee_elastance")
+
+# One record a node: fixed offsets prove to LLVM that the fields do not overlap, so it vectorises.
+NODE = np.dtype(
+    [
+        *((name, *_PER_LANE) for name in ("g5", "inv_c1", "inv_c2", "inv_l", "esr", "swing", "leakage")),
+        *((f"{name}_{half}", *_PER_LANE) for half in (1, 2) for name in _CONVERTER),
+        *((name + role, *_PER_LANE) for name in _STATE for role in ("", "_start", "_sum")),
+        ("voltage", *_PER_TERMINAL),
+        ("inflow", *_PER_TERMINAL),
+    ]
+)
+LINK = np.dtype(
+    [*((name, np.int64) for name in ("source", "tap", "target", "port")), ("conductance", *_PER_LANE)]
+)
+
+
+@numba.njit(inline="always")
+def _clip(value: float, limit: float) -> float:
+    value = value if value < limit else limit
+    return value if value > -limit else -limit
+
+
+@numba.njit(inline="always")
+def _converter_current(v_a: float, gain: float, conductance: float, swing: float) -> float:
+    return (v_a - _clip(gain * v_a, swing)) * conductance
+
+
+@numba.njit(inline="always")
+def _update_voltages(node: Any) -> None:
+    for lane in range(LANES):
+        q_a = node.q_a[lane]
+        node.voltage[VA, lane] = (
+            q_a * node.inv_c1[lane]
+            - _clip(q_a, node.knee_charge_1[lane]) * node.knee_elastance_1[lane]
+            - _clip(q_a, node.knee_charge_2[lane]) * node.knee_elastance_2[lane]
+        )
+        node.voltage[VB, lane] = node.v_b[lane]
+        node.inflow[VA, lane] = node.leakage[lane]
+        node.inflow[VB, lane] = 0.0
+
+
+@numba.njit(inline="always")
+def _add_link_currents(nodes: Any, links: Any) -> None:
+    for index in range(len(links)):
+        link = links[index]
+        source, target = nodes[link.source], nodes[link.target]
+        tap, port = link.tap, link.port
+        for lane in range(LANES):
+            drop = source.voltage[tap, lane] - target.voltage[port, lane]
+            target.inflow[port, lane] += drop * link.conductance[lane]
+
+
+@numba.njit(inline="always")
+def _rates(node: Any, lane: int) -> tuple[float, float, float]:
+    v_a, v_b, i_l, swing = node.voltage[VA, lane], node.v_b[lane], node.i_l[lane], node.swing[lane]
+    diode = _converter_current(v_a, node.gain_1[lane], node.conductance_1[lane], swing)
+    diode += _converter_current(v_a, node.gain_2[lane], node.conductance_2[lane], swing)
+    through_r5 = (v_b - v_a) * node.g5[lane]
+    return (
+        through_r5 - diode + node.inflow[VA, lane],
+        (i_l - through_r5 + node.inflow[VB, lane]) * node.inv_c2[lane],
+        (-v_b - node.esr[lane] * i_l) * node.inv_l[lane],
+    )
+
+
+@numba.njit(inline="always")
+def _trial_stage(node: Any, weight: float, reach: float) -> None:
+    """Add this stage's share to the step's sum, and move to the next stage's trial point."""
+    for lane in range(LANES):
+        q_a_rate, v_b_rate, i_l_rate = _rates(node, lane)
+        node.q_a_sum[lane] += weight * q_a_rate
+        node.v_b_sum[lane] += weight * v_b_rate
+        node.i_l_sum[lane] += weight * i_l_rate
+        node.q_a[lane] = node.q_a_start[lane] + reach * q_a_rate
+        node.v_b[lane] = node.v_b_start[lane] + reach * v_b_rate
+        node.i_l[lane] = node.i_l_start[lane] + reach * i_l_rate
+
+
+@numba.njit(inline="always")
+def _last_stage(node: Any, weight: float) -> None:
+    for lane in range(LANES):
+        q_a_rate, v_b_rate, i_l_rate = _rates(node, lane)
+        node.q_a[lane] = node.q_a_sum[lane] + weight * q_a_rate
+        node.v_b[lane] = node.v_b_sum[lane] + weight * v_b_rate
+        node.i_l[lane] = node.i_l_sum[lane] + weight * i_l_rate
+
+
+@numba.njit(inline="always")
+def _begin_step(node: Any) -> None:
+    for lane in range(LANES):
+        node.q_a_start[lane] = node.q_a_sum[lane] = node.q_a[lane]
+        node.v_b_start[lane] = node.v_b_sum[lane] = node.v_b[lane]
+        node.i_l_start[lane] = node.i_l_sum[lane] = node.i_l[lane]
+
+
+@numba.njit(cache=True, nogil=True)
+def advance(
+    nodes: Any, links: Any, step: float, substeps: int, samples: int, recorded: Array, first: int
+) -> None:
+    """Integrate `samples` × `substeps` steps.
+
+    Fills `recorded[lane, node, terminal, sample]` from sample `first` on, for as many lanes as it has.
+    """
+    weights = (step / 6, step / 3, step / 3, step / 6)
+    reaches = (step / 2, step / 2, step)
+    for index in range(len(nodes)):
+        _begin_step(nodes[index])
+        _update_voltages(nodes[index])
+    for sample in range(first, first + samples):
+        for _ in range(substeps):
+            for stage in range(4):
+                _add_link_currents(nodes, links)
+                for index in range(len(nodes)):
+                    node = nodes[index]
+                    if stage < 3:
+                        _trial_stage(node, weights[stage], reaches[stage])
+                    else:
+                        _last_stage(node, weights[stage])
+                        _begin_step(node)
+                    _update_voltages(node)
+        for lane in range(recorded.shape[0]):
+            for index in range(len(nodes)):
+                recorded[lane, index, VA, sample] = nodes[index].voltage[VA, lane]
+                recorded[lane, index, VB, sample] = nodes[index].voltage[VB, lane]
+
+
+def wiring(run: Run) -> tuple[tuple[int, int, int, int], ...]:
+    """Source, tap, target and port of each coupling and then each input, as indices."""
+    design = run.design
+    index = {name: position for position, name in enumerate(design.nodes)}
+    return tuple(
+        (index[link.source], TERMINALS.index(link.tap), index[link.target], TERMINALS.index(link.port))
+        for link in (*design.couplings, *design.inputs.values())
+    )
+
+
+def pack_nodes(runs: Sequence[Run]) -> NDArray[np.void]:
+    """Parameters and starting state, one run a lane. Spare lanes stay all zero."""
+    nodes = np.zeros(len(runs[0].design.nodes), NODE)
+    columns: dict[str, list[float]] = {}
+    for run in runs:
+        for name, oscillator in run.design.nodes.items():
+            for field, value in _node_fields(oscillator, *run.start(name)).items():
+                columns.setdefault(field, []).append(value)
+    for field, values in columns.items():
+        nodes[field][:, : len(runs)] = np.reshape(values, (len(runs), len(nodes))).T
+    return nodes
+
+
+def pack_links(runs: Sequence[Run], position: int) -> NDArray[np.void]:
+    """The links as they are during the row at `position`: an open switch conducts nothing."""
+    links = np.array([(*ends, np.zeros(LANES)) for ends in wiring(runs[0])], LINK)
+    for lane, run in enumerate(runs):
+        switched = zip(run.design.inputs.values(), run.rows[position], strict=True)
+        links["conductance"][:, lane] = [
+            *(1 / link.r for link in run.design.couplings),
+            *(int(bit) / link.r for link, bit in switched),
+        ]
+    return links
+
+
+def _node_fields(oscillator: ChuaOscillator, v_a: float, leakage: float) -> dict[str, float]:
+    inner, outer = sorted(oscillator.converters, key=lambda converter: converter.breakpoint)
+
+    def charge(voltage: float) -> float:
+        return oscillator.c1 * voltage + sum(
+            each.capacitance * max(-each.breakpoint, min(voltage, each.breakpoint)) for each in (inner, outer)
+        )
+
+    fields = {
+        "g5": 1 / oscillator.r5,
+        "inv_c1": 1 / oscillator.c1,
+        "inv_c2": 1 / oscillator.c2,
+        "inv_l": 1 / oscillator.l,
+        "esr": oscillator.esr,
+        "swing": oscillator.swing,
+        "leakage": leakage,
+        "q_a": charge(v_a),
+    }
+    # Inwards from saturation, each breakpoint adds a capacitance and so takes away an elastance.
+    capacitance = oscillator.c1
+    for half, converter in enumerate((outer, inner), start=1):
+        fields[f"gain_{half}"] = converter.gain
+        fields[f"conductance_{half}"] = converter.conductance
+        fields[f"knee_charge_{half}"] = charge(converter.breakpoint)
+        fields[f"knee_elastance_{half}"] = 1 / capacitance - 1 / (capacitance + converter.capacitance)
+        capacitance += converter.capacitance
+    return fields
