@@ -1,0 +1,1 @@
+"""Measures and verdicts on a `Trace`, wherever it came from."""

@@ -1,0 +1,105 @@
+"""What one Chua oscillator is doing, told from its two capacitor voltages."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import fft
+
+from synclogic.analysis.sync import refined_maxima
+from synclogic.trace import Array, Trace
+
+Regime = Literal["dead", "periodic", "single scroll", "double scroll", "outer cycle"]
+
+# Levels are shares of the op-amps' swing, with which every voltage in the circuit scales.
+_DEAD_RMS = 0.002
+_FADING_RMS = 0.02
+_OUTER_VA_PEAK = 0.7
+_OUTER_VB_PEAK = 0.25
+
+_LONGEST_PERIOD = 16
+_REPEAT_TOLERANCE = 0.01
+_FEWEST_REPEATS = 3
+
+
+@dataclass(frozen=True)
+class NodeMeasures:
+    """One oscillator's regime and size."""
+
+    regime: Regime
+    amplitude: float
+    """The RMS of vB about its mean, in volts."""
+    frequency: float
+    """The centre of vB's main spectral line, in hertz; 0 when dead."""
+    peak: float
+    """The largest |vA|, in volts."""
+    offset: float
+    """The mean of vA, in volts."""
+    period: int | None
+    """The number of cycles after which the orbit repeats, if it does."""
+
+
+def measure_node(trace: Trace, node: str, *, swing: float = 13.5) -> NodeMeasures:
+    """Classify `node` from its channels `NODE.vA` and `NODE.vB`. `swing` is where its op-amps saturate."""
+    even = trace.uniform()
+    v_a, v_b = even[f"{node}.vA"], even[f"{node}.vB"]
+    centred = v_b - v_b.mean()
+    amplitude = _rms(centred)
+    highest, lowest, offset = float(v_a.max()), float(v_a.min()), float(v_a.mean())
+    peak = max(highest, -lowest)
+    if _dies_out(centred, swing):
+        return NodeMeasures("dead", amplitude, 0.0, peak, offset, None)
+
+    period = _repeat_length(cycle_peaks(centred), _REPEAT_TOLERANCE * np.sqrt(2) * amplitude)
+    regime: Regime
+    if peak > _OUTER_VA_PEAK * swing and np.abs(centred).max() > _OUTER_VB_PEAK * swing:
+        regime = "outer cycle"
+    elif period is not None:
+        regime = "periodic"
+    elif min(highest, -lowest) > peak / 2:
+        regime = "double scroll"
+    else:
+        regime = "single scroll"
+    return NodeMeasures(regime, amplitude, _main_frequency(centred, even.interval), peak, offset, period)
+
+
+def cycle_peaks(values: Array) -> Array:
+    """The maximum of each whole cycle. A cycle starts when the signal rises through a band about its mean."""
+    centred = values - values.mean()
+    outside = np.flatnonzero(np.abs(centred) > 0.1 * _rms(centred))
+    above = centred[outside] > 0
+    starts = outside[1:][above[1:] & ~above[:-1]]
+    if len(starts) < 2:
+        return np.empty(0)
+    positions, heights = refined_maxima(values)
+    first_of_cycle = np.searchsorted(positions, starts - 0.5, side="right")
+    return np.maximum.reduceat(heights[: first_of_cycle[-1]], first_of_cycle[:-1])
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.square(values).mean()))
+
+
+def _dies_out(v_b: Array, swing: float) -> bool:
+    quarter = max(2, len(v_b) // 4)
+    early, late = float(v_b[:quarter].std()), float(v_b[-quarter:].std())
+    return late < _DEAD_RMS * swing or late < min(_FADING_RMS * swing, early / 2)
+
+
+def _repeat_length(peaks: Array, tolerance: float) -> int | None:
+    for period in range(1, min(_LONGEST_PERIOD, len(peaks) // _FEWEST_REPEATS) + 1):
+        if _rms(peaks[period:] - peaks[:-period]) < tolerance:
+            return period
+    return None
+
+
+def _main_frequency(centred: Array, interval: float) -> float:
+    size = fft.next_fast_len(len(centred), real=True)
+    spectrum = fft.rfft(centred, size)
+    power = spectrum.real**2 + spectrum.imag**2
+    centre = float(power[1:].argmax() + 1)
+    # A chaotic line is broad and ragged, so its highest bin jumps about where its centre does not.
+    for _ in range(3):
+        band = np.arange(int(0.7 * centre), min(int(1.3 * centre) + 2, len(power)))
+        centre = float((band * power[band]).sum() / power[band].sum())
+    return centre / (int(size) * interval)
