@@ -1,0 +1,1 @@
+"""PySpice circuits, op-amp models and the ngspice worker processes."""

@@ -1,0 +1,145 @@
+"""A run as a PySpice circuit, and that circuit as a deck."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from PySpice.Spice.Netlist import Circuit
+
+from synclogic.design.chua import TERMINALS, TL082_GBW, TL082_HEADROOM, ChuaOscillator
+from synclogic.design.parts import GROUND, Part, net, part_groups
+from synclogic.design.quantities import format_spice
+from synclogic.design.run import Run
+from synclogic.design.schema import Design
+from synclogic.spice.opamps import OpampModel
+
+SIGNATURE = "* Written by synclogic."
+_SWITCH_MODEL = "input_switch"
+
+
+class GateCircuit(Circuit):  # type: ignore[misc]
+    """A PySpice `Circuit` that remembers its run, and prints a heading above each group of parts."""
+
+    def __init__(self, run: Run, opamp: OpampModel) -> None:
+        rows = "row " + run.rows[0] if len(run.rows) == 1 else "rows " + " ".join(run.rows)
+        super().__init__(_plain(f"{run.design.name}, {rows}, seed {run.seed}, op-amp model {opamp.name}"))
+        self.run = run
+        self.opamp = opamp
+        self.raw_spice = "\n" + opamp.text
+        self._headings: dict[int, str] = {}
+
+    def heading(self, text: str) -> None:
+        self._headings[len(self.elements)] = f"\n* {_plain(text)}\n"
+
+    def _str_elements(self) -> str:
+        return "".join(
+            self._headings.get(position, "") + (f"{str(element).rstrip()}\n" if element.enabled else "")
+            for position, element in enumerate(self.elements)
+        )
+
+
+def _plain(text: str) -> str:
+    """Text that can only ever be the rest of one line, in any SPICE dialect."""
+    return re.sub(r"[^A-Za-z0-9 ,.:()+_-]", "_", text)[:200]
+
+
+def gate_circuit(run: Run, opamp: OpampModel) -> GateCircuit:
+    """Every part of the design, with the supplies, the switches' drive and the seeded start."""
+    circuit = GateCircuit(run, opamp)
+    design = run.design
+    _add_supplies(circuit)
+    for group in part_groups(design):
+        circuit.heading(group.title)
+        for part in group.parts:
+            _add_part(circuit, part)
+
+    if design.inputs:
+        circuit.heading("Not parts: what works the switches (1 V closes)")
+        circuit.model(_SWITCH_MODEL, "SW", vt=0.5, ron=0.1, roff="1e12")
+    for position, name in enumerate(design.inputs):
+        circuit.V(f"BIT_{name}", net(name, "bit"), GROUND, _bit_waveform(run, position))
+    circuit.heading("Not parts: seeded leakage, which keeps identical oscillators from merging exactly")
+    for name in design.nodes:
+        circuit.I(f"LEAK_{name}", GROUND, net(name, "va"), format_spice(run.start(name).leakage))
+    circuit.heading("Added parts")
+    return circuit
+
+
+def _rails(circuit: GateCircuit, owner: str) -> tuple[str, str]:
+    """The built-in models have a fixed headroom, so another one is made by moving their rails."""
+    if circuit.opamp.builtin and circuit.run.design.nodes[owner].headroom != TL082_HEADROOM:
+        return net(owner, "vcc"), net(owner, "vee")
+    return "vcc", "vee"
+
+
+def _add_supplies(circuit: GateCircuit) -> None:
+    nodes = circuit.run.design.nodes
+    rails = {("vcc", "vee"): next(iter(nodes.values())).supply}
+    for name, node in nodes.items():
+        rails.setdefault(_rails(circuit, name), node.swing + TL082_HEADROOM)
+    circuit.heading("Supplies")
+    for pair, volts in rails.items():
+        for rail, sign in zip(pair, (1, -1), strict=True):
+            circuit.V(f"RAIL_{rail}", rail, GROUND, format_spice(sign * volts))
+
+
+def _add_part(circuit: GateCircuit, part: Part) -> None:
+    """An element is named by its designator; an op-amp gets SPICE's X before it."""
+    name = part.designator[1:]
+    if part.kind == "opamp":
+        plus, minus, output = part.nets
+        pins = (plus, minus, *_rails(circuit, part.owner), output)
+        parameters = _opamp_parameters(circuit.opamp, circuit.run.design.nodes[part.owner])
+        circuit.X(part.designator, circuit.opamp.subcircuit, *pins, **parameters)
+    elif part.kind == "switch":
+        circuit.S(name, *part.nets, net(part.owner, "bit"), GROUND, model=_SWITCH_MODEL)
+    else:
+        assert part.value is not None
+        add = {"resistor": circuit.R, "capacitor": circuit.C, "inductor": circuit.L}[part.kind]
+        add(name, *part.nets, format_spice(part.value))
+
+
+def _opamp_parameters(model: OpampModel, node: ChuaOscillator) -> dict[str, Any]:
+    return {"gbw": format_spice(node.gbw)} if model.builtin and node.gbw != TL082_GBW else {}
+
+
+def _bit_waveform(run: Run, position: int) -> str:
+    bits = [row[position] for row in run.rows]
+    corners = []
+    for index in range(1, len(bits)):
+        if bits[index] != bits[index - 1]:
+            edge = index * run.timing.row_duration
+            end = edge + run.timing.spice_step / 2
+            corners.append(f"{format_spice(edge)} {bits[index - 1]} {format_spice(end)} {bits[index]}")
+    return f"PWL(0 {bits[0]} {' '.join(corners)})" if corners else bits[0]
+
+
+def channel_nets(design: Design) -> dict[str, str]:
+    """The net behind each channel of a trace."""
+    return {f"{name}.{terminal}": net(name, terminal) for name in design.nodes for terminal in TERMINALS}
+
+
+def deck_text(circuit: GateCircuit, probes: Iterable[str] = ()) -> str:
+    """The circuit with its starting state and its transient analysis, complete in one file."""
+    run, timing = circuit.run, circuit.run.timing
+    title, _, body = str(circuit).partition("\n")
+    dialect = " -D ngbehavior=psa" if circuit.opamp.pspice else ""
+    step, stop, start = map(
+        format_spice, (timing.spice_step, len(run.rows) * timing.row_duration, timing.settle)
+    )
+    lines = [
+        title,
+        f"{SIGNATURE} Run it with: ngspice{dialect} -b -r out.raw FILE",
+        body,
+        "* The start. With uic the op-amps would begin unbiased, and kick the circuit.",
+        *(
+            f".ic v({net(name, 'va')})={format_spice(run.start(name).v_a)} v({net(name, 'vb')})=0"
+            for name in run.design.nodes
+        ),
+        "",
+        f"* Saved from {start}s on, once it has settled. Delete the .save lines to keep every net.",
+        *(f".save v({name})" for name in (*channel_nets(run.design).values(), *probes)),
+        f".tran {step} {stop} {start} {step}",
+        ".end",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,78 @@
+"""Circuits in, traces out."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+
+import numpy as np
+
+from synclogic.design.parts import part_groups
+from synclogic.design.run import Run
+from synclogic.errors import EngineError, InputError
+from synclogic.progress import Progress, silent
+from synclogic.spice.circuit import GateCircuit, channel_nets, deck_text
+from synclogic.spice.pool import Job, Output, outcomes
+from synclogic.trace import Trace
+
+# The transistor-level model takes some 15 µs an op-amp and step, so this leaves room for slow machines.
+_ALLOWED_SECONDS_PER_OPAMP_STEP = 250e-6
+_ALLOWED_START_SECONDS = 30.0
+# ngspice grows its vectors ahead of need, and they are copied on the way out.
+_COPIES_OF_VECTORS = 4
+
+
+def simulate(
+    circuits: Sequence[GateCircuit],
+    *,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    probes: Sequence[str] = (),
+    progress: Progress = silent,
+) -> Generator[tuple[int, list[Trace] | EngineError], None, None]:
+    """Each circuit's index and the judged window of each of its rows, or its failure, as they finish.
+
+    `timeout` is in seconds for each circuit. `probes` are further nets to record.
+    """
+    queue = [_job(circuit, timeout, probes) for circuit in circuits]
+    with closing(outcomes(queue, jobs, progress)) as stream:
+        for index, outcome in stream:
+            run = circuits[index].run
+            yield index, outcome if isinstance(outcome, EngineError) else _windows(run, outcome, probes)
+
+
+def worker_memory(run: Run) -> float:
+    """The bytes that one worker takes for its vectors."""
+    return 8.0 * _COPIES_OF_VECTORS * _steps(run) * (len(channel_nets(run.design)) + 1)
+
+
+def _steps(run: Run) -> float:
+    return len(run.rows) * run.timing.row_duration / run.timing.spice_step
+
+
+def _job(circuit: GateCircuit, timeout: float | None, probes: Sequence[str]) -> Job:
+    run = circuit.run
+    opamps = sum(part.kind == "opamp" for group in part_groups(run.design) for part in group.parts)
+    allowed = round(_ALLOWED_START_SECONDS + _ALLOWED_SECONDS_PER_OPAMP_STEP * opamps * _steps(run))
+    return Job(
+        label=f"{run.design.name}, row {','.join(run.rows)}",
+        deck=deck_text(circuit, probes),
+        time_limit=timeout or allowed,
+        pspice=circuit.opamp.pspice,
+        stop=len(run.rows) * run.timing.row_duration,
+    )
+
+
+def _windows(run: Run, output: Output, probes: Sequence[str]) -> list[Trace]:
+    """ngspice's uneven steps, put on the grid that the ODE engine samples."""
+    nets = channel_nets(run.design) | {probe: probe.lower() for probe in probes}
+    # ngspice names the voltage of a numbered net v(N), and that of any other by the net alone.
+    volts = {name: output.vectors.get(net, output.vectors.get(f"v({net})")) for name, net in nets.items()}
+    if missing := [nets[name] for name, values in volts.items() if values is None]:
+        raise InputError(f"{run.design.name}: the circuit has no net '{missing[0]}'. Probe one that it has.")
+    windows = []
+    for position in range(len(run.rows)):
+        time = run.timing.window_times(position)
+        channels = {
+            name: np.interp(time, output.vectors["time"], v) for name, v in volts.items() if v is not None
+        }
+        windows.append(Trace(time, channels))
+    return windows

@@ -1,0 +1,165 @@
+"""Decks run in parallel, each in a fresh worker process that can be timed out and killed.
+
+ngspice keeps global state, leaks, swallows Ctrl-C and sometimes crashes, so none of it runs in the
+caller's process. Workers are plain subprocesses: a script needs no `__main__` guard.
+"""
+
+import os
+import selectors
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synclogic.errors import EngineError
+from synclogic.machine import job_count
+from synclogic.progress import Progress, silent
+from synclogic.spice.library import find_library
+from synclogic.spice.worker import DECK, VECTORS
+
+_POLL_SECONDS = 0.1
+_LOG_LINES = 25
+
+
+@dataclass(frozen=True)
+class Job:
+    """A deck with one analysis."""
+
+    label: str
+    deck: str
+    time_limit: float
+    """Wall-clock seconds."""
+    pspice: bool = False
+    """Whether ngspice reads the deck in PSpice's dialect."""
+    stop: float | None = None
+    """The time that a transient must reach: ngspice reports an aborted run as a short one."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """What ngspice computed: node voltages by net, and currents as `source#branch`."""
+
+    vectors: dict[str, NDArray[Any]]
+    version: int
+
+
+class _Worker:
+    def __init__(self, job: Job, library: str) -> None:
+        self.job = job
+        self.done = 0.0
+        with ExitStack() as stack:
+            self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="synclogic-")))
+            (self.folder / DECK).write_text(job.deck, encoding="utf-8")
+            # ngspice runs the first .spiceinit that it finds, so ours keeps it from the user's.
+            (self.folder / ".spiceinit").write_text("set ngbehavior=psa\n" if job.pspice else "* empty\n")
+            self.process = stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-m", "synclogic.spice.worker", library],
+                    cwd=self.folder,
+                    env=_environment(self.folder),
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=stack.enter_context((self.folder / "log").open("wb")),
+                    start_new_session=True,  # Ctrl-C goes to the caller alone, who then kills the worker
+                )
+            )
+            stack.callback(self.process.kill)
+            self.close = stack.pop_all().close
+        self.deadline = time.monotonic() + job.time_limit
+
+    def fileno(self) -> int:
+        assert self.process.stdout is not None
+        return self.process.stdout.fileno()
+
+    def read_progress(self) -> bool:
+        """False once the worker has ended."""
+        reports = os.read(self.fileno(), 1 << 16).split()
+        if reports:
+            self.done = min(1.0, max(self.done, float(reports[-1])))
+        return bool(reports)
+
+    def outcome(self) -> Output | EngineError:
+        status = self.process.wait()
+        if status < 0:
+            return self.failure(f"crashed ({signal.strsignal(-status)})")
+        if status > 0 or not (self.folder / VECTORS).exists():
+            return self.failure("failed")
+        with np.load(self.folder / VECTORS) as saved:
+            vectors = {str(name): saved[f"arr_{index}"] for index, name in enumerate(saved["names"])}
+            version = int(saved["version"])
+        if self.job.stop is not None:
+            times = vectors.get("time", np.empty(0))
+            if len(times) == 0 or times[-1] < self.job.stop * (1 - 1e-9):
+                return self.failure("gave up before the end of the run")
+        if not all(np.isfinite(values).all() for values in vectors.values()):
+            return self.failure("returned values that are not finite")
+        return Output(vectors, version)
+
+    def failure(self, what: str, remedy: str = "`synclogic doctor` checks the installation.") -> EngineError:
+        lines = (self.folder / "log").read_text(errors="replace").splitlines()
+        told = [line for line in lines if line.strip() and not line.startswith("**")][-_LOG_LINES:]
+        log = "\n".join(f"  {line[:300]}" for line in told or ["(empty)"])
+        return EngineError(f"{self.job.label}: ngspice {what}. {remedy}\nIts log ends:\n{log}")
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    return os.environ | {
+        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
+        "SPICE_USERINIT_DIR": str(folder),
+        "OMP_NUM_THREADS": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+
+
+def outcomes(
+    queue: Sequence[Job], jobs: int | None = None, progress: Progress = silent
+) -> Generator[tuple[int, Output | EngineError], None, None]:
+    """Each job's index with its output or its failure, as they finish. Closing it kills the workers."""
+    library, width = find_library(), job_count(jobs)
+    waiting = list(enumerate(queue))[::-1]
+    running: dict[_Worker, int] = {}
+    with selectors.DefaultSelector() as selector:
+        try:
+            while waiting or running:
+                while waiting and len(running) < width:
+                    index, job = waiting.pop()
+                    worker = _Worker(job, library)
+                    running[worker] = index
+                    selector.register(worker, selectors.EVENT_READ, worker)
+                ready = [key.data for key, _ in selector.select(_POLL_SECONDS)]
+                ended = {worker: worker.outcome() for worker in ready if not worker.read_progress()}
+                for worker in running.keys() - ended.keys():
+                    if time.monotonic() > worker.deadline and worker.process.poll() is None:
+                        ended[worker] = worker.failure(
+                            f"passed its time limit of {worker.job.time_limit:g} s at {worker.done:.0%}",
+                            "If it was only slow, raise --timeout.",
+                        )
+                for worker, outcome in ended.items():
+                    selector.unregister(worker)
+                    worker.close()
+                    yield running.pop(worker), outcome
+                finished = len(queue) - len(waiting) - len(running)
+                progress((finished + sum(worker.done for worker in running)) / len(queue))
+        finally:
+            for worker in running:
+                worker.close()
+
+
+def run_jobs(queue: Sequence[Job], jobs: int | None = None) -> list[Output]:
+    """Every job's output, in order. The first failure is raised, and stops the others."""
+    outputs = {}
+    with closing(outcomes(queue, jobs)) as stream:
+        for index, outcome in stream:
+            if isinstance(outcome, EngineError):
+                raise outcome
+            outputs[index] = outcome
+    return [outputs[index] for index in range(len(queue))]
