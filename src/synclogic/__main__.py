@@ -1,0 +1,3 @@
+from synclogic.cli.main import main
+
+main()

@@ -1,0 +1,93 @@
+"""Commands that list, copy and export designs, and simulate nothing."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import synclogic
+from synclogic.cli import options
+from synclogic.cli.output import new_table, say, show_table
+from synclogic.errors import InputError
+from synclogic.files import write_text
+
+
+def list_command(as_json: options.AsJson = False) -> None:
+    """List the built-in designs."""
+    designs = synclogic.list_designs()
+    if as_json:
+        fields = ("name", "description", "truth_table")
+        print_json(designs=[{field: getattr(design, field) for field in fields} for design in designs])
+        return
+    table = new_table("name", "description")
+    for design in designs:
+        table.add_row(design.name, design.description)
+    show_table(table)
+
+
+def new_command(
+    design: options.DesignName,
+    file: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The TOML file to write.")],
+    settings: options.Settings = None,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a commented copy of a design, to edit."""
+    from synclogic.design.writing import copy_design
+
+    copy_design(design, file, options.assignments(settings), overwrite=force)
+    if as_json:
+        print_json(file=str(file))
+    else:
+        say(f"Wrote {file}. Edit it, then run: synclogic verify {file}")
+
+
+def netlist_command(
+    design: options.DesignName,
+    rows: Annotated[
+        str | None,
+        Option("--row", "--rows", metavar="01", help="The row, or several in sequence. Default: all ones."),
+    ] = None,
+    file: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Default: standard output.")
+    ] = None,
+    sequence: Annotated[bool, Option("--sequence", help="Every row in turn, with real switching.")] = False,
+    opamp: options.Opamp = None,
+    settings: options.Settings = None,
+    seed: options.Seed = 0,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a self-contained deck for: ngspice -b -r out.raw FILE"""
+    from synclogic.spice.circuit import SIGNATURE
+
+    loaded = synclogic.load_design(design, options.assignments(settings))
+    deck = synclogic.netlist(
+        loaded, loaded.rows if sequence and rows is None else rows, opamp=opamp, seed=seed
+    )
+    if file is not None:
+        write_text(file, deck, overwrite=force or not _holds_other_work(file, SIGNATURE))
+    if as_json:
+        print_json(design=loaded.name, file=file and str(file), netlist=deck)
+    elif file is None:
+        print(deck, end="")
+    else:
+        say(f"Wrote {file}")
+
+
+def _holds_other_work(file: Path, signature: str) -> bool:
+    try:
+        if not file.is_file():
+            return False
+        with file.open("rb") as stream:
+            start = stream.read(1024)
+    except OSError as error:
+        raise InputError(f"{file}: cannot be written ({error.strerror}). Choose another place.") from None
+    return bool(start) and signature.encode() not in start
+
+
+def print_json(**fields: object) -> None:
+    from synclogic.results.base import FORMAT
+
+    print(json.dumps({"format": FORMAT, **fields}, indent=2))

@@ -1,0 +1,78 @@
+"""The `synclogic` command, and the exit status that each kind of failure gets."""
+
+import io
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from synclogic.cli import design_commands, verify_commands
+from synclogic.errors import EngineError, InputError
+
+_BAD_INPUT, _ENGINE_FAILED = 2, 3
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("list")(design_commands.list_command)
+app.command("new")(design_commands.new_command)
+app.command("verify")(verify_commands.verify_command)
+app.command("compare")(verify_commands.compare_command)
+app.command("netlist")(design_commands.netlist_command)
+app.command("doctor")(verify_commands.doctor_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"synclogic {version('synclogic')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Logic gates made of synchronizing oscillators.
+
+    Exit status: 0 passed, 1 failed, 2 bad input, 3 an engine is missing, failed or timed out.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # γ and Ω must not crash an ASCII terminal
+    # Unwind as Ctrl-C does, so that workers and partial files are cleared away.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    run(sys.argv[1:])
+
+
+def run(arguments: list[str]) -> None:
+    try:
+        app(arguments, prog_name="synclogic")
+    except InputError as error:
+        _fail(str(error), _BAD_INPUT, arguments)
+    except EngineError as error:
+        _fail(str(error), _ENGINE_FAILED, arguments)
+    except Exception as error:  # Python's own status, 1, would say that the design failed
+        if os.environ.get("SYNCLOGIC_TRACEBACK"):
+            raise
+        remedy = "Run `synclogic doctor`. SYNCLOGIC_TRACEBACK=1 shows where it happened."
+        _fail(f"unexpected {type(error).__name__}: {error}. {remedy}", _ENGINE_FAILED, arguments)
+
+
+def _fail(message: str, status: int, arguments: list[str]) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    if "--json" in arguments:
+        design_commands.print_json(error=message, status=status)
+    sys.exit(status)

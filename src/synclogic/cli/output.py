@@ -1,0 +1,108 @@
+"""Standard output for results, standard error for progress and notes."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.measure import Measurement
+from rich.table import Table
+
+from synclogic.progress import Progress
+
+if TYPE_CHECKING:
+    from synclogic.storage import StoredResult
+
+_Result = TypeVar("_Result", bound="StoredResult")
+_SECONDS_BETWEEN_LOGGED_REPORTS = 5.0
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Users' text is printed as it is: no markup, and no line breaks that a pipe would keep."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    console().print(text, style=style)
+
+
+def note(text: str) -> None:
+    console(stderr=True).print(text)
+
+
+def new_table(*headers: str) -> Table:
+    """A header that starts with > is aligned to the right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        table.add_column(header.removeprefix(">"), justify="right" if header.startswith(">") else "left")
+    return table
+
+
+def show_table(table: Table) -> None:
+    """At its natural width: a narrow terminal may wrap a line, but never cuts a figure short."""
+    screen = console()
+    screen.width = Measurement.get(screen, screen.options.update_width(10_000), table).maximum
+    screen.print(table)
+    screen.print()
+
+
+@contextmanager
+def progress_display(label: str) -> Iterator[Progress]:
+    """A bar on a terminal, and a line every few seconds in a log."""
+    if not sys.stderr.isatty():
+        yield _logged_progress(label)
+        return
+    from rich import progress as bars
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeElapsedColumn(),
+    )
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=1.0)
+        yield lambda fraction: bar.update(task, completed=fraction)
+
+
+def _logged_progress(label: str) -> Progress:
+    last = time.monotonic()
+
+    def report(fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LOGGED_REPORTS:
+            last = time.monotonic()
+            note(f"{label}: {fraction:.0%}")
+
+    return report
+
+
+def check_out_folder(out: Path | None) -> None:
+    """Find out before the work, not after it, that its result could not be saved."""
+    if out is not None:
+        from synclogic.files import check_writable
+        from synclogic.storage import RESULT_FILE
+
+        check_writable(out / RESULT_FILE)
+
+
+def finish(
+    result: _Result, show: Callable[[_Result], None], *, good: bool, as_json: bool, out: Path | None
+) -> None:
+    """Save and print a result, and exit with 0 if it is `good`, else 1."""
+    if out is not None:
+        from synclogic.storage import save_result
+
+        save_result(result, out)
+    if as_json:
+        print(result.to_json())
+    else:
+        show(result)
+        if out is not None:
+            say(f"Saved in {out}")
+    raise typer.Exit(0 if good else 1)

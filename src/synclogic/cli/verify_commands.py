@@ -1,0 +1,75 @@
+"""Commands that simulate one design, or check that they can."""
+
+from typing import Annotated
+
+import typer
+
+import synclogic
+from synclogic.cli import options
+from synclogic.cli.output import check_out_folder, finish, note, progress_display, say
+
+
+def verify_command(
+    design: options.DesignName,
+    engine: options.EngineName = None,
+    opamp: options.Opamp = None,
+    settings: options.Settings = None,
+    rows: options.Rows = None,
+    sequence: options.InSequence = False,
+    uncoupled: Annotated[bool, typer.Option("--uncoupled", help="The control: cut every coupling.")] = False,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    as_json: options.AsJson = False,
+    out: options.OutFolder = None,
+) -> None:
+    """Simulate the truth table and judge it."""
+    from synclogic.cli.truth_tables import show_verify
+
+    loaded = synclogic.load_design(design, options.assignments(settings))
+    check_out_folder(out)
+    with progress_display(f"Verifying {loaded.name}") as progress:
+        result = synclogic.verify(
+            loaded, engine=engine, opamp=opamp, rows=rows, sequence=sequence, uncoupled=uncoupled,
+            seed=seed, jobs=jobs, timeout=timeout, progress=progress,
+        )  # fmt: skip
+    if opamp is not None and result.opamp is None:
+        note("Note: --opamp is for SPICE. The ODE takes its op-amps from the design's gbw and headroom.")
+    finish(result, show_verify, good=result.passed, as_json=as_json, out=out)
+
+
+def compare_command(
+    design: options.DesignName,
+    opamp: options.Opamp = None,
+    settings: options.Settings = None,
+    rows: options.Rows = None,
+    sequence: options.InSequence = False,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    timeout: options.Timeout = None,
+    as_json: options.AsJson = False,
+    out: options.OutFolder = None,
+) -> None:
+    """Set the ODE beside SPICE, row by row. Exits with 1 if they disagree."""
+    from synclogic.cli.truth_tables import show_compare
+
+    loaded = synclogic.load_design(design, options.assignments(settings))
+    check_out_folder(out)
+    with progress_display(f"Comparing {loaded.name}") as progress:
+        result = synclogic.compare(
+            loaded, opamp=opamp, rows=rows, sequence=sequence, seed=seed, jobs=jobs, timeout=timeout,
+            progress=progress,
+        )  # fmt: skip
+    finish(result, show_compare, good=result.agree, as_json=as_json, out=out)
+
+
+def doctor_command(opamp: options.Opamp = None, as_json: options.AsJson = False) -> None:
+    """Check the installation and say how to mend it."""
+    result = synclogic.doctor(opamp=opamp)
+    if as_json:
+        print(result.to_json())
+    else:
+        for check in result.checks:
+            style = {"ok": None, "warning": "yellow", "failed": "red"}[check.status]
+            say(f"{check.status:8}{check.name}: {check.detail}", style)
+    raise typer.Exit(0 if result.ok else 3)

@@ -1,0 +1,1 @@
+"""Typed results, as they are returned, printed and stored."""

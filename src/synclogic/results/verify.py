@@ -1,0 +1,70 @@
+"""The results of `verify` and `compare`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from synclogic.analysis.readout import UNDECIDED, RowResult
+from synclogic.design.schema import Design
+from synclogic.results.base import Result
+from synclogic.trace import Trace
+
+Engine = Literal["ode", "spice"]
+
+
+class VerifyResult(Result):
+    """A truth table as simulated. `traces` holds the judged window of each of `rows`."""
+
+    kind: Literal["verify"] = "verify"
+    design: str
+    engine: Engine
+    opamp: str | None
+    seed: int
+    sequence: bool
+    uncoupled: bool
+    passed: bool
+    rows: tuple[RowResult, ...] = Field(repr=False)
+    definition: Design = Field(repr=False)
+    """The design as it was simulated, with every change applied."""
+    traces: tuple[Trace, ...] = Field((), exclude=True, repr=False)
+
+    @property
+    def method(self) -> str:
+        """Such as "SPICE, transistor op-amps, rows apart, seed 0"."""
+        engine = "ODE" if self.engine == "ode" else f"SPICE, {self.opamp} op-amps"
+        control = ", couplings cut" if self.uncoupled else ""
+        return f"{engine}, rows {'in sequence' if self.sequence else 'apart'}{control}, seed {self.seed}"
+
+    @property
+    def verdict(self) -> str:
+        """One sentence that starts with PASS or FAIL."""
+        right = sum(row.passed for row in self.rows)
+        notes = [f"{'PASS' if self.passed else 'FAIL'}: {right} of {len(self.rows)} simulated rows are right"]
+        if undecided := sum(UNDECIDED in row.output for row in self.rows):
+            notes.append(f"{undecided} undecided")
+        if left_out := len(set(self.definition.rows) - {row.inputs for row in self.rows}):
+            notes.append(f"{left_out} of the table's rows not run")
+        if self.passed and (margins := [row.margin for row in self.rows if row.margin is not None]):
+            notes.append(f"smallest margin {min(margins):.0%}")
+        return "; ".join(notes) + "."
+
+
+class CompareResult(Result):
+    """The two engines' results for one design."""
+
+    kind: Literal["compare"] = "compare"
+    design: str
+    agree: bool
+    differences: dict[str, tuple[str, ...]] = Field(repr=False)
+    """For each row in which the engines disagree, a sentence for each way in which they do."""
+    ode_seeds: int
+    """The number of ODE runs whose scatter the SPICE run was held against."""
+    ode: VerifyResult
+    spice: VerifyResult
+
+    @property
+    def verdict(self) -> str:
+        """One sentence that starts with AGREE or DISAGREE."""
+        if not self.agree:
+            return f"DISAGREE: the engines differ in {len(self.differences)} of {len(self.ode.rows)} rows."
+        return f"AGREE: the design {'passes' if self.spice.passed else 'fails'} in both engines."

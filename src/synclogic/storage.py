@@ -1,0 +1,89 @@
+"""Results on disk: the folder that `--out` writes."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+from pydantic import ValidationError
+
+from synclogic.design.spec import explain
+from synclogic.errors import InputError
+from synclogic.files import PathLike, read_text, write_text
+from synclogic.results.base import FORMAT
+from synclogic.results.verify import CompareResult, VerifyResult
+from synclogic.trace import Trace
+
+RESULT_FILE = "result.json"
+_LARGEST_FILE = 1 << 30
+
+StoredResult = VerifyResult | CompareResult
+_KINDS: dict[str, type[StoredResult]] = {"verify": VerifyResult, "compare": CompareResult}
+
+
+def save_result(result: StoredResult, folder: PathLike) -> None:
+    """Write `result.json` and the traces into `folder`, which is made if need be."""
+    folder = Path(folder)
+    if isinstance(result, CompareResult):
+        _save_traces(result.ode, folder / "ode")
+        _save_traces(result.spice, folder / "spice")
+    else:
+        _save_traces(result, folder)
+    write_text(folder / RESULT_FILE, result.to_json() + "\n")
+
+
+def load_result(path: PathLike) -> StoredResult:
+    """Open a saved folder or a JSON result, with its traces if they lie beside it."""
+    file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
+    text = read_text(file, _LARGEST_FILE)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file}: is not valid JSON ({error}). Name a result.json from --out.") from None
+    if not isinstance(data, dict) or data.get("format") != FORMAT or str(data.get("kind")) not in _KINDS:
+        raise InputError(
+            f"{file}: is not a result in format {FORMAT} of {', '.join(_KINDS)}. "
+            "Name a result.json from --out, or upgrade synclogic."
+        )
+    try:
+        result = _KINDS[data["kind"]].model_validate(data)
+    except ValidationError as error:
+        raise explain(error, str(file)) from None
+    if isinstance(result, CompareResult):
+        engines = {name: _with_traces(getattr(result, name), file.parent / name) for name in ("ode", "spice")}
+        return result.model_copy(update=engines)
+    return _with_traces(result, file.parent)
+
+
+def _trace_files(result: VerifyResult, folder: Path) -> list[Path]:
+    """`row-01.csv`, and `row-01-2.csv` when a sequence comes back to that row."""
+    visits: Counter[str] = Counter()
+    files = []
+    for row in result.rows:
+        visits[row.inputs] += 1
+        again = str(visits[row.inputs]) if visits[row.inputs] > 1 else ""
+        files.append(folder / ("-".join(filter(None, ("row", row.inputs, again))) + ".csv"))
+    return files
+
+
+def _save_traces(result: VerifyResult, folder: Path) -> None:
+    for trace, file in zip(result.traces, _trace_files(result, folder), strict=False):
+        trace.to_csv(file)
+
+
+def _with_traces(result: VerifyResult, folder: Path) -> VerifyResult:
+    files = _trace_files(result, folder)
+    if not any(file.exists() for file in files):
+        return result
+    return result.model_copy(update={"traces": tuple(_load_trace(file) for file in files)})
+
+
+def _load_trace(file: Path) -> Trace:
+    header, *lines = read_text(file, _LARGEST_FILE).splitlines()
+    try:
+        if not lines:
+            raise ValueError("it has no samples")
+        time, *columns = np.loadtxt(lines, delimiter=",", ndmin=2).T
+        return Trace(time, dict(zip(header.split(",")[1:], columns, strict=True)))
+    except ValueError as error:
+        raise InputError(f"{file}: is not as --out wrote it ({error}). Run the command again.") from None

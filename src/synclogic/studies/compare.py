@@ -1,0 +1,134 @@
+"""ODE beside SPICE.
+
+Chaotic waveforms from two solvers part within milliseconds, so only statistics can agree. The ODE is
+cheap: it is run on many seeds, and each SPICE figure must lie within the scatter of those runs.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from synclogic.analysis.readout import UNDECIDED, RowResult, read_row
+from synclogic.design.loading import DesignLike
+from synclogic.design.run import Run, plan_runs
+from synclogic.errors import EngineError
+from synclogic.files import PathLike
+from synclogic.progress import Progress, portion, silent
+from synclogic.results.verify import CompareResult, VerifyResult
+from synclogic.studies.engines import Simulator
+from synclogic.studies.verify import checked_seed, judgeable, verify
+
+ODE_SEEDS = 32
+_DEVIATIONS_BEYOND_EXTREMES = 2.0
+
+
+class _Allowance(NamedTuple):
+    """What the engines' different op-amps may add to the scatter of a statistic."""
+
+    label: str
+    unit: str
+    absolute: float = 0.0
+    relative: float = 0.0
+
+
+_PAIR_STATISTICS = {"gamma": _Allowance("γ", "", 0.02), "epsilon": _Allowance("ε", " V", 0.005, 0.05)}
+_NODE_STATISTICS = {
+    "amplitude": _Allowance("amplitude", " V", relative=0.03),
+    "frequency": _Allowance("frequency", " Hz", relative=0.02),
+}
+
+
+def compare(
+    design: DesignLike,
+    *,
+    opamp: PathLike | None = None,
+    rows: str | Iterable[str] | None = None,
+    sequence: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = silent,
+) -> CompareResult:
+    """Verify `design` in both engines and say whether they agree. The arguments are those of `verify`."""
+    loaded = judgeable(design)
+    selected, seed = loaded.select_rows(rows), checked_seed(seed)
+    others = [plan_runs(loaded, selected, seed + offset, sequence=sequence) for offset in range(1, ODE_SEEDS)]
+    # One block of lanes is alive at a time, beside both engines' own traces.
+    Simulator.checked("ode").check_fits(others[0] * 2 + others[0][:1] * 2 * ODE_SEEDS)
+
+    def run(engine: str, share: Progress) -> VerifyResult:
+        return verify(
+            loaded, engine=engine, opamp=opamp, rows=selected, sequence=sequence,
+            seed=seed, jobs=jobs, timeout=timeout, progress=share,
+        )  # fmt: skip
+
+    spice = run("spice", portion(progress, 0.0, 0.85))
+    ode = run("ode", portion(progress, 0.85, 0.87))
+    tables = [ode.rows, *_ode_tables(others, portion(progress, 0.87, 1.0))]
+    differences: dict[str, tuple[str, ...]] = defaultdict(tuple)
+    for position, row in enumerate(spice.rows):
+        if found := tuple(row_differences([table[position] for table in tables], row)):
+            differences[row.inputs] += found
+    return CompareResult(
+        design=loaded.name,
+        agree=not differences,
+        differences=dict(differences),
+        ode_seeds=ODE_SEEDS,
+        ode=ode,
+        spice=spice,
+    )
+
+
+def _ode_tables(plans: Sequence[Sequence[Run]], progress: Progress) -> list[list[RowResult]]:
+    runs = [run for plan in plans for run in plan]
+    judged: dict[int, list[RowResult]] = {}
+    for index, traces in Simulator.checked("ode").outcomes(runs, progress):
+        if isinstance(traces, EngineError):
+            raise traces
+        run = runs[index]
+        judged[index] = [
+            read_row(run.design, row, trace) for row, trace in zip(run.rows, traces, strict=True)
+        ]
+    rows = [row for index in range(len(runs)) for row in judged[index]]
+    size = len(rows) // len(plans)
+    return [rows[first : first + size] for first in range(0, len(rows), size)]
+
+
+def row_differences(ode_rows: Sequence[RowResult], spice: RowResult) -> Iterator[str]:
+    """How one SPICE row differs from the same row on many ODE seeds, of which the first is its own."""
+    if spice.output != ode_rows[0].output:
+        alike = sum(row.output == spice.output for row in ode_rows)
+        yield (
+            f"The output is {ode_rows[0].output} in the ODE and {spice.output} in SPICE; "
+            f"{alike} of {len(ode_rows)} ODE seeds give {spice.output}."
+        )
+    for name, node in spice.nodes.items():
+        ode_nodes = [row.nodes[name] for row in ode_rows]
+        if node.regime not in {each.regime for each in ode_nodes}:
+            yield f"{name}'s regime is {ode_nodes[0].regime} in the ODE and {node.regime} in SPICE."
+        # At the rails the size of the orbit depends on output resistance, which the ODE leaves out.
+        elif UNDECIDED not in spice.output and node.regime not in ("dead", "outer cycle"):
+            yield from _outliers(name, _NODE_STATISTICS, ode_nodes, node)
+    for position, readout in enumerate(spice.readouts):
+        if readout.bit != UNDECIDED:
+            ode_readouts = [row.readouts[position] for row in ode_rows]
+            yield from _outliers(f"output '{readout.name}'", _PAIR_STATISTICS, ode_readouts, readout)
+
+
+def _outliers(
+    subject: str, statistics: dict[str, _Allowance], ode: Sequence[object], spice: object
+) -> Iterator[str]:
+    for field, allowance in statistics.items():
+        values, value = np.array([getattr(each, field) for each in ode]), getattr(spice, field)
+        slack = (
+            _DEVIATIONS_BEYOND_EXTREMES * values.std()
+            + allowance.absolute
+            + allowance.relative * values.mean()
+        )
+        if not values.min() - slack <= value <= values.max() + slack:
+            yield (
+                f"The {allowance.label} of {subject} is {value:.4g}{allowance.unit} in SPICE, and "
+                f"{values.min():.4g} to {values.max():.4g}{allowance.unit} on {len(values)} ODE seeds."
+            )

@@ -1,0 +1,91 @@
+"""One way to simulate runs, whichever engine does it."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from synclogic.design.run import Run
+from synclogic.errors import EngineError, InputError, suggest
+from synclogic.files import PathLike
+from synclogic.machine import job_count, require_memory
+from synclogic.progress import Progress
+from synclogic.results.verify import Engine
+from synclogic.spice.datasheet import check_amplifies
+from synclogic.spice.opamps import DEFAULT_MODEL, OpampModel, load_opamp
+from synclogic.trace import Trace
+
+Outcomes = Generator[tuple[int, list[Trace] | EngineError], None, None]
+
+_ENGINES: tuple[Engine, ...] = ("ode", "spice")
+# Spectra and analytic signals of one pair of channels, in units of one channel.
+_ANALYSIS_CHANNELS = 24
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """An engine with its settings. Numba and PySpice are imported only by the engine that needs them."""
+
+    engine: Engine
+    opamp: OpampModel
+    jobs: int
+    timeout: float | None
+
+    @classmethod
+    def checked(
+        cls, engine: str, opamp: PathLike | None = None, jobs: int | None = None, timeout: float | None = None
+    ) -> "Simulator":
+        """A simulator from options as a user gives them."""
+        chosen = next((name for name in _ENGINES if name == str(engine).strip().lower()), None)
+        if chosen is None:
+            raise InputError(f"--engine: {engine!r} is not an engine. {suggest(str(engine), _ENGINES)}")
+        return cls(chosen, load_opamp(opamp or DEFAULT_MODEL), job_count(jobs), checked_timeout(timeout))
+
+    @property
+    def opamp_name(self) -> str | None:
+        return self.opamp.name if self.engine == "spice" else None
+
+    def check_fits(self, runs: Sequence[Run]) -> None:
+        """Refuse runs whose traces would not fit in memory together, or that would never end."""
+        first = runs[0]
+        channels = 2 * len(first.design.nodes) + 1
+        needed = (
+            8.0 * first.timing.window_samples * (len(runs) * len(first.rows) * channels + _ANALYSIS_CHANNELS)
+        )
+        if self.engine == "spice":
+            from synclogic.spice.engine import worker_memory
+
+            needed += min(self.jobs, len(runs)) * worker_memory(first)
+        require_memory(needed, f"{first.design.name}: simulation.window", "Shorten it, or run fewer rows.")
+        first.check_length(first.timing.spice_step if self.engine == "spice" else first.timing.ode_step)
+
+    def outcomes(self, runs: Sequence[Run], progress: Progress) -> Outcomes:
+        """Each run's index and the judged window of each of its rows, or its failure, as they finish."""
+        if self.engine == "ode":
+            from synclogic.ode import engine as ode
+
+            yield from ode.simulate(runs, progress)
+            return
+        from synclogic.spice import engine as spice
+        from synclogic.spice.circuit import gate_circuit
+
+        if not self.opamp.builtin:
+            check_amplifies(self.opamp, self.timeout)
+        circuits = [gate_circuit(run, self.opamp) for run in runs]
+        yield from spice.simulate(circuits, jobs=self.jobs, timeout=self.timeout, progress=progress)
+
+
+def checked_timeout(timeout: float | None) -> float | None:
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"--timeout: {timeout:g} is not a time limit. Give seconds, more than 0.")
+    return timeout
+
+
+def all_traces(outcomes: Outcomes) -> list[Trace]:
+    """Every row's trace, in the order of the runs. The first failure is raised, and stops the rest."""
+    windows = {}
+    with closing(outcomes):
+        for index, outcome in outcomes:
+            if isinstance(outcome, EngineError):
+                raise outcome
+            windows[index] = outcome
+    return [trace for index in sorted(windows) for trace in windows[index]]
