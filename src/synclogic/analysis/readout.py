@@ -177,7 +177,7 @@ def _regime_obstacles(nodes: Mapping[str, NodeMeasures]) -> list[_Obstacle]:
     findings: list[tuple[list[str], Cause, str]] = [
         (outer, "outer cycle", "on the outer cycle, swinging from rail to rail. Raise R5, or raise the ESR."),
         (parked, "dead", "dead, at rest in the centre of a scroll. Lower R5, or lower the ESR."),
-        (at_zero, "dead", "dead, at rest near 0 V. Raise R5, or weaken the links that load vA."),
+        (at_zero, "dead", "dead, at rest near 0 V. Raise R5 and lower the ESR, or load vA less."),
     ]
     return [
         _Obstacle(cause, f"{_listed(names)} {'is' if len(names) == 1 else 'are'} {finding}")

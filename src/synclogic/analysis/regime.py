@@ -14,7 +14,8 @@ Regime = Literal["dead", "periodic", "single scroll", "double scroll", "outer cy
 # Levels are shares of the op-amps' swing, with which every voltage in the circuit scales.
 _DEAD_RMS = 0.002
 _FADING_RMS = 0.02
-_OUTER_VA_PEAK = 0.7
+# A scroll's vB stays under 0.15. The bar for vA is low so that a weaker op-amp cannot slip under it.
+_OUTER_VA_PEAK = 0.45
 _OUTER_VB_PEAK = 0.25
 
 _LONGEST_PERIOD = 16

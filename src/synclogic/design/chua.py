@@ -16,6 +16,7 @@ Terminal = Annotated[Literal["vA", "vB"], one_of("vA", "vB")]
 TERMINALS: tuple[Terminal, Terminal] = ("vA", "vB")
 TL082_GBW = 3e6
 TL082_HEADROOM = 1.5
+TL082_OUTPUT_RESISTANCE = 200.0
 
 
 class Converter(NamedTuple):
@@ -81,7 +82,10 @@ class ChuaOscillator(Spec):
 
     def _converter(self, to_plus: float, to_minus: float, to_ground: float) -> Converter:
         gain = 1 + to_minus / to_ground
-        return Converter(gain, 1 / to_plus, self.swing / gain, gain**2 / (2 * math.pi * self.gbw * to_plus))
+        # The load divides the open-loop gain, and with it the bandwidth, against the output resistance.
+        load = 1 / (to_minus + to_ground) + (1 - 1 / gain) / to_plus
+        gbw = self.gbw / (1 + TL082_OUTPUT_RESISTANCE * load)
+        return Converter(gain, 1 / to_plus, self.swing / gain, gain**2 / (2 * math.pi * gbw * to_plus))
 
 
 class ChuaLink(Spec):

@@ -120,10 +120,19 @@ class Spec(BaseModel, metaclass=_PlainErrors):
             if key in cls.model_fields:
                 fields[key] = value
             elif key in cls.shorthands:
-                expanded |= dict.fromkeys(cls.shorthands[key], value)
+                expanded |= dict.fromkeys(cls.shorthands[key], cls._checked_shorthand(key, value))
             else:
                 raise FieldError((str(typed),), f"unknown key. {suggest(key, cls.known_keys())}")
         return expanded | fields
+
+    @classmethod
+    def _checked_shorthand(cls, key: str, value: Any) -> Any:
+        """Checked before it is expanded, so that a fault names the key that was typed."""
+        quantity = cls.quantity(key)
+        try:
+            return quantity.parse(value) if quantity else value
+        except InputError as error:
+            raise FieldError((key,), str(error)) from None
 
     @model_validator(mode="before")
     @classmethod

@@ -139,6 +139,7 @@ def deck_text(circuit: GateCircuit, probes: Iterable[str] = ()) -> str:
         "",
         f"* Saved from {start}s on, once it has settled. Delete the .save lines to keep every net.",
         *(f".save v({name})" for name in (*channel_nets(run.design).values(), *probes)),
+        ".options noinit",
         f".tran {step} {stop} {start} {step}",
         ".end",
     ]

@@ -89,5 +89,7 @@ def measure_opamp(model: OpampModel) -> OpampFigures:
 
 def _job(model: OpampModel, circuit: str, stop: float | None = None, time_limit: float | None = None) -> Job:
     lines = [line.strip() for line in circuit.strip().splitlines()]
-    deck = "\n".join([".title op-amp test", model.text, "Vcc vcc 0 15", "Vee vee 0 -15", *lines, ".end"])
+    deck = "\n".join(
+        [".title op-amp test", model.text, "Vcc vcc 0 15", "Vee vee 0 -15", *lines, ".options noinit", ".end"]
+    )
     return Job(f"{model.name}, op-amp test", deck, time_limit or _TIME_LIMIT, model.pspice, stop)

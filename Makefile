@@ -1,0 +1,39 @@
+# `make demo` and `make test` work on a fresh machine: each sets up whatever is missing.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint acceptance generated setup
+
+demo: setup
+	$(BIN)/synclogic compare chua-xnor
+
+test: lint
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: setup $(VENV)/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The figures in docs/results.md. Too slow for every change.
+acceptance: setup
+	$(BIN)/python benchmarks/acceptance.py
+
+# The files that are made from the built-in designs.
+generated: setup
+	$(BIN)/python scripts/regenerate.py
+
+setup: $(VENV)/installed
+	@sh scripts/install-missing.sh ngspice $(BIN)/python
+
+$(VENV)/installed: pyproject.toml
+	@sh scripts/install-missing.sh venv $(PYTHON)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/dev-installed: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@

@@ -1,0 +1,51 @@
+"""Helpers that several test files share."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+import synclogic as sl
+from synclogic.design.run import Run
+from synclogic.progress import silent
+from synclogic.studies.engines import Simulator, all_traces
+
+ROOT = Path(__file__).resolve().parent.parent
+BRIEF = {"settle": "5ms", "window": "15ms"}
+BRIEF_OPTIONS = ("--set", "settle=5ms", "--set", "window=15ms")
+
+# In the manner of a vendor's download: numbered pins, POLY, continuation lines, CRLF and a DOS end mark.
+VENDOR_MODEL = (
+    "* DEMO1 OPERATIONAL AMPLIFIER, © nobody, 13 V/µs\r\n"
+    ".SUBCKT DEMO1 1 2 3 4 5\r\n"
+    "  G1 0 6 POLY(1) (1,2)\r\n"
+    "* a comment amid a statement\r\n"
+    "+   0 18.85E-6\r\n"
+    "  R1 6 0 10G ; sets the gain\r\n"
+    "  C1 6 0 1P\r\n"
+    "  D1 6 7 DX\r\n  V1 3 7 DC 2.2\r\n  D2 8 6 DX\r\n  V2 8 4 DC 2.2\r\n"
+    "  E1 9 0 6 0 1\r\n  RO 9 5 100\r\n"
+    ".MODEL DX D(IS=800.0E-18)\r\n"
+    ".ENDS\r\n\x1a"
+).encode("cp1252")
+
+
+def oscillator(**values):
+    """A design of one free oscillator, A."""
+    return sl.load_design(sl.Design(nodes={"A": sl.ChuaOscillator()}), values)
+
+
+def traces_of(designs, engine="ode", opamp=None, seed=0):
+    """Each design's trace with every input at 1."""
+    runs = [Run(design, ("1" * len(design.inputs),), seed) for design in designs]
+    return all_traces(Simulator.checked(engine, opamp).outcomes(runs, silent))
+
+
+def plain_ngspice(deck, folder, *options):
+    """The vectors that the ngspice command computes for a deck."""
+    raw = folder / "out.raw"
+    subprocess.run(["ngspice", *options, "-b", "-r", raw, deck], cwd=folder, check=True, capture_output=True)
+    header, _, data = raw.read_bytes().partition(b"Binary:\n")
+    names = re.findall(r"^\t\d+\t(\S+)", header.decode(), re.MULTILINE)
+    return dict(zip(names, np.frombuffer(data).reshape(-1, len(names)).T, strict=True))
