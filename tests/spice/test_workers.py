@@ -79,7 +79,8 @@ def test_a_hung_worker_is_timed_out(start, tmp_path):
     status, errors = ending(command, workers, tmp_path)
     assert status == 3
     assert "time limit of 8 s" in errors
-    assert "Doing analysis" in errors
+    assert "Its log ends:\n  " in errors
+    assert "(empty)" not in errors
 
 
 def test_a_crashed_worker_is_reported_and_stops_the_others(start, tmp_path):
@@ -88,7 +89,8 @@ def test_a_crashed_worker_is_reported_and_stops_the_others(start, tmp_path):
     status, errors = ending(command, workers, tmp_path)
     assert status == 3
     assert "ngspice crashed" in errors
-    assert "Doing analysis" in errors
+    assert "Its log ends:\n  " in errors
+    assert "(empty)" not in errors
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

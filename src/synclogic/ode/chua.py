@@ -20,8 +20,9 @@ from synclogic.design.chua import TERMINALS, ChuaOscillator
 from synclogic.design.run import Run
 from synclogic.trace import Array
 
-# Every block is this wide and no fast-math is allowed, so a lane's bits never depend on its neighbours.
+# No fast-math is allowed, so a lane's bits never depend on its place in a block or on its neighbours.
 LANES = 32
+VECTOR_WIDTH = 8
 VA, VB = 0, 1
 
 _PER_LANE = (np.float64, (LANES,))
@@ -56,8 +57,8 @@ def _converter_current(v_a: float, gain: float, conductance: float, swing: float
 
 
 @numba.njit(inline="always")
-def _update_voltages(node: Any) -> None:
-    for lane in range(LANES):
+def _update_voltages(node: Any, lanes: int) -> None:
+    for lane in range(lanes):
         q_a = node.q_a[lane]
         node.voltage[VA, lane] = (
             q_a * node.inv_c1[lane]
@@ -70,12 +71,12 @@ def _update_voltages(node: Any) -> None:
 
 
 @numba.njit(inline="always")
-def _add_link_currents(nodes: Any, links: Any) -> None:
+def _add_link_currents(nodes: Any, links: Any, lanes: int) -> None:
     for index in range(len(links)):
         link = links[index]
         source, target = nodes[link.source], nodes[link.target]
         tap, port = link.tap, link.port
-        for lane in range(LANES):
+        for lane in range(lanes):
             drop = source.voltage[tap, lane] - target.voltage[port, lane]
             target.inflow[port, lane] += drop * link.conductance[lane]
 
@@ -94,9 +95,9 @@ def _rates(node: Any, lane: int) -> tuple[float, float, float]:
 
 
 @numba.njit(inline="always")
-def _trial_stage(node: Any, weight: float, reach: float) -> None:
+def _trial_stage(node: Any, weight: float, reach: float, lanes: int) -> None:
     """Add this stage's share to the step's sum, and move to the next stage's trial point."""
-    for lane in range(LANES):
+    for lane in range(lanes):
         q_a_rate, v_b_rate, i_l_rate = _rates(node, lane)
         node.q_a_sum[lane] += weight * q_a_rate
         node.v_b_sum[lane] += weight * v_b_rate
@@ -107,8 +108,8 @@ def _trial_stage(node: Any, weight: float, reach: float) -> None:
 
 
 @numba.njit(inline="always")
-def _last_stage(node: Any, weight: float) -> None:
-    for lane in range(LANES):
+def _last_stage(node: Any, weight: float, lanes: int) -> None:
+    for lane in range(lanes):
         q_a_rate, v_b_rate, i_l_rate = _rates(node, lane)
         node.q_a[lane] = node.q_a_sum[lane] + weight * q_a_rate
         node.v_b[lane] = node.v_b_sum[lane] + weight * v_b_rate
@@ -116,8 +117,8 @@ def _last_stage(node: Any, weight: float) -> None:
 
 
 @numba.njit(inline="always")
-def _begin_step(node: Any) -> None:
-    for lane in range(LANES):
+def _begin_step(node: Any, lanes: int) -> None:
+    for lane in range(lanes):
         node.q_a_start[lane] = node.q_a_sum[lane] = node.q_a[lane]
         node.v_b_start[lane] = node.v_b_sum[lane] = node.v_b[lane]
         node.i_l_start[lane] = node.i_l_sum[lane] = node.i_l[lane]
@@ -125,7 +126,7 @@ def _begin_step(node: Any) -> None:
 
 @numba.njit(cache=True, nogil=True)
 def advance(
-    nodes: Any, links: Any, step: float, substeps: int, samples: int, recorded: Array, first: int
+    nodes: Any, links: Any, lanes: int, step: float, substeps: int, samples: int, recorded: Array, first: int
 ) -> None:
     """Integrate `samples` × `substeps` steps.
 
@@ -134,20 +135,20 @@ def advance(
     weights = (step / 6, step / 3, step / 3, step / 6)
     reaches = (step / 2, step / 2, step)
     for index in range(len(nodes)):
-        _begin_step(nodes[index])
-        _update_voltages(nodes[index])
+        _begin_step(nodes[index], lanes)
+        _update_voltages(nodes[index], lanes)
     for sample in range(first, first + samples):
         for _ in range(substeps):
             for stage in range(4):
-                _add_link_currents(nodes, links)
+                _add_link_currents(nodes, links, lanes)
                 for index in range(len(nodes)):
                     node = nodes[index]
                     if stage < 3:
-                        _trial_stage(node, weights[stage], reaches[stage])
+                        _trial_stage(node, weights[stage], reaches[stage], lanes)
                     else:
-                        _last_stage(node, weights[stage])
-                        _begin_step(node)
-                    _update_voltages(node)
+                        _last_stage(node, weights[stage], lanes)
+                        _begin_step(node, lanes)
+                    _update_voltages(node, lanes)
         for lane in range(recorded.shape[0]):
             for index in range(len(nodes)):
                 recorded[lane, index, VA, sample] = nodes[index].voltage[VA, lane]

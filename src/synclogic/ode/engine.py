@@ -1,5 +1,6 @@
 """Runs in, traces out: packs runs into blocks of lanes and advances them in chunks."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
@@ -23,6 +24,7 @@ class Block:
         self.runs = runs
         self.timing = runs[0].timing
         self.step = self.timing.ode_step
+        self.lanes = math.ceil(len(runs) / chua.VECTOR_WIDTH) * chua.VECTOR_WIDTH
         self.nodes = chua.pack_nodes(runs)
         self.switch_to(0)
 
@@ -37,7 +39,7 @@ class Block:
         chunk = max(1, _NODE_STEPS_PER_CALL // (substeps * len(self.nodes)))
         for first in range(0, samples, chunk):
             count = min(chunk, samples - first)
-            chua.advance(self.nodes, self.links, self.step, substeps, count, recorded, first)
+            chua.advance(self.nodes, self.links, self.lanes, self.step, substeps, count, recorded, first)
             progress((first + count) / samples)
         if not np.isfinite(self.nodes["voltage"]).all():
             raise EngineError(

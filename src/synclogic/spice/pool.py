@@ -28,6 +28,7 @@ from synclogic.spice.worker import DECK, VECTORS
 
 _POLL_SECONDS = 0.1
 _LOG_LINES = 25
+_CHATTER = ("**", "Trying gmin", "Note: One successful")
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class _Worker:
 
     def failure(self, what: str, remedy: str = "`synclogic doctor` checks the installation.") -> EngineError:
         lines = (self.folder / "log").read_text(errors="replace").splitlines()
-        told = [line for line in lines if line.strip() and not line.startswith("**")][-_LOG_LINES:]
+        told = [line for line in lines if line.strip() and not line.startswith(_CHATTER)][-_LOG_LINES:]
         log = "\n".join(f"  {line[:300]}" for line in told or ["(empty)"])
         return EngineError(f"{self.job.label}: ngspice {what}. {remedy}\nIts log ends:\n{log}")
 
