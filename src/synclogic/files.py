@@ -41,23 +41,28 @@ def read_text(path: Path, limit_bytes: int) -> str:
 
 
 def _decode(data: bytes) -> str | None:
-    for encoding in _likely_encodings(data):
+    if encoding := _wide_encoding(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
-            continue
-    return None
+            return None
+    # Byte by byte, so that a Windows file and a UTF-8 file with one pasted Windows byte both read right.
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+        data.decode(errors="surrogateescape"),
+    )
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # UTF-16 without a mark: in Latin text every other byte is zero.
     even_zeros, odd_zeros = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if max(even_zeros, odd_zeros) > min(len(data), 4096) // 4:
-        return ("utf-16-le" if odd_zeros > even_zeros else "utf-16-be",)
-    return ("utf-8", "cp1252", "latin-1")
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    return None
 
 
 def check_writable(path: Path, *, overwrite: bool = True) -> None:

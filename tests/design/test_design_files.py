@@ -62,6 +62,10 @@ def test_a_file_however_saved_equals_the_python_design(tmp_path, encoding, line_
     assert load(tmp_path, TEXT.replace("\n", line_end).encode(encoding)) == in_python()
 
 
+def test_one_windows_byte_does_not_spoil_a_utf8_file(tmp_path):
+    assert load(tmp_path, TEXT.encode() + "# café".encode("cp1252")) == in_python()
+
+
 def test_letter_case_does_not_matter(tmp_path):
     text = TEXT.replace("r5", "R5").replace("[nodes", "[Nodes").replace('"chua"', '"Chua"')
     text = text.replace('source = "A1"', 'From = "a1"').replace('["A1", "A2"]', '["a1", "a2"]')

@@ -67,3 +67,29 @@ def test_a_circuit_that_ngspice_cannot_solve_gives_its_log():
     circuit.V("short", "vcc", 0, 1)
     with pytest.raises(sl.EngineError, match=r"(?s)row 00: ngspice .*Its log ends.*(singular|aborted)"):
         sl.verify_circuit(circuit)
+
+
+def test_a_gyrator_acts_alike_in_both_engines():
+    steady = {"r5": 1790, "settle": "20ms", "window": "10ms"}
+    designs = [oscillator(**steady), oscillator(**steady, inductor="gyrator")]
+    (coil, ode), (_, spice) = (
+        [sl.measure_node(trace, "A") for trace in traces_of(designs, engine)] for engine in ("ode", "spice")
+    )
+    assert "L1_A" not in sl.netlist(designs[1])
+    assert abs(ode.frequency / coil.frequency - 1) > 0.005  # the follower's lag shows
+    assert spice.frequency == pytest.approx(ode.frequency, rel=0.002)
+    assert spice.amplitude == pytest.approx(ode.amplitude, rel=0.02)
+
+
+@pytest.mark.parametrize("engine", ["ode", "spice"])
+def test_an_inverted_input_drives_its_node_the_other_way(engine):
+    values = {
+        "settle": "2ms",
+        "window": "1ms",
+        "in1.invert": "true",
+        "in1.r": 50,
+        "in1.port": "vA",
+        "in1.tap": "vB",
+    }
+    (trace,) = traces_of([sl.load_design("chua-xnor", values)], engine)
+    assert np.corrcoef(trace["A1.vA"], trace["S.vB"])[0, 1] < -0.99

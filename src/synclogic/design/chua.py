@@ -17,6 +17,7 @@ TERMINALS: tuple[Terminal, Terminal] = ("vA", "vB")
 TL082_GBW = 3e6
 TL082_HEADROOM = 1.5
 TL082_OUTPUT_RESISTANCE = 200.0
+_LOWEST_GYRATOR_ESR = 10.0
 
 
 class Converter(NamedTuple):
@@ -43,6 +44,10 @@ class ChuaOscillator(Spec):
     esr: Annotated[float, Quantity(OHM, 0.0, 1e5)] = Field(
         30.0, description="in series with L: the coil's own resistance plus its padding"
     )
+    inductor: Annotated[Literal["coil", "gyrator"], one_of("coil", "gyrator")] = Field(
+        "coil", description="or gyrator: an op-amp, a capacitor and two resistors that act as L and ESR"
+    )
+    cg: Capacitance = Field(2.2e-9, description="the gyrator's capacitor; unused with a coil")
     r1a: Resistance = Field(220.0, description="first op-amp: output to + input (r1 sets r1a and r1b)")
     r1b: Resistance = Field(220.0, description="first op-amp: output to - input")
     r3: Resistance = Field(2200.0, description="first op-amp: - input to ground")
@@ -60,10 +65,28 @@ class ChuaOscillator(Spec):
     )
 
     @model_validator(mode="after")
-    def _check_swing(self) -> Self:
+    def _check_opamps(self) -> Self:
         if self.swing < 1:
             raise FieldError(("headroom",), "leaves the op-amps under 1 V of swing. Lower it.")
+        if self.inductor == "gyrator" and self.esr < _LOWEST_GYRATOR_ESR:
+            raise FieldError(("esr",), f"is too low for a gyrator. Give {_LOWEST_GYRATOR_ESR:g} Ω or more.")
         return self
+
+    @property
+    def rg(self) -> float:
+        """The gyrator's resistor to ground, from L = ESR × Rg × Cg."""
+        return self.l / (self.esr * self.cg)
+
+    @property
+    def gyrator_strays(self) -> tuple[float, float]:
+        """The capacitance that a gyrator adds to C2, and the conductance across its L; zeros for a coil.
+
+        Its follower lags by 1 / (2π GBW), which puts a voltage across the ESR resistor.
+        """
+        if self.inductor == "coil":
+            return 0.0, 0.0
+        lag = 1 / (2 * math.pi * self.gbw)
+        return lag / self.esr, 1 / self.rg - lag / self.l
 
     @property
     def swing(self) -> float:
@@ -99,6 +122,11 @@ class ChuaLink(Spec):
     tap: Terminal = Field("vB", description="the source's voltage that the follower copies")
     port: Terminal = Field("vB", description="where the resistor joins the target")
 
+    @property
+    def sign(self) -> int:
+        """The factor on the source's voltage."""
+        return 1
+
 
 class ChuaCoupling(ChuaLink):
     """A one-way coupling. Couplings that share a `label` can be set together under that key."""
@@ -110,3 +138,8 @@ class ChuaInput(ChuaLink):
     """A link through a switch, which is closed while the input bit is 1."""
 
     port: Terminal = Field("vA", description="where the resistor joins the target")
+    invert: bool = Field(False, description="true puts an inverting amplifier after the follower")
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.invert else 1

@@ -9,6 +9,7 @@ from synclogic.design.chua import ChuaOscillator, Terminal
 from synclogic.design.schema import Design
 
 GROUND = "0"
+_INVERTER_RESISTANCE = 10e3
 
 Kind = Literal["resistor", "capacitor", "inductor", "opamp", "switch"]
 
@@ -43,18 +44,17 @@ def net(owner: str, point: str) -> str:
 
 
 def part_groups(design: Design) -> list[Group]:
-    """Every part of the design. Each oscillator's diode has a chip of its own; followers share the rest."""
+    """Every part of the design. Each oscillator's diode has a chip of its own; other op-amps pair up."""
     halves = (f"U{chip}{half}" for chip in itertools.count(len(design.nodes) + 1) for half in "AB")
     return [
-        *(_oscillator(name, node, chip) for chip, (name, node) in enumerate(design.nodes.items(), start=1)),
+        *(_oscillator(*named, chip, halves) for chip, named in enumerate(design.nodes.items(), start=1)),
         *_couplings(design, halves),
         *_inputs(design, halves),
     ]
 
 
-def _oscillator(name: str, node: ChuaOscillator, chip: int) -> Group:
+def _oscillator(name: str, node: ChuaOscillator, chip: int, halves: Iterator[str]) -> Group:
     v_a, v_b = net(name, "va"), net(name, "vb")
-    coil_end = net(name, "coil") if node.esr else GROUND
 
     def passive(kind: Kind, label: str, first: str, second: str, value: float) -> Part:
         return Part(f"{label}_{name}", kind, (first, second), value)
@@ -69,12 +69,28 @@ def _oscillator(name: str, node: ChuaOscillator, chip: int) -> Group:
             passive("resistor", ground_label, minus, GROUND, to_ground),
         ]
 
+    def inductor() -> list[Part]:
+        if node.inductor == "gyrator":
+            plus, output = net(name, "gp"), net(name, "go")
+            return [
+                Part(next(halves), "opamp", (plus, output, output), owner=name),
+                passive("resistor", "RL", output, v_b, node.esr),
+                passive("capacitor", "CG", v_b, plus, node.cg),
+                passive("resistor", "RG", plus, GROUND, node.rg),
+            ]
+        if not node.esr:
+            return [passive("inductor", "L1", v_b, GROUND, node.l)]
+        coil = net(name, "coil")
+        return [
+            passive("inductor", "L1", v_b, coil, node.l),
+            passive("resistor", "RL", coil, GROUND, node.esr),
+        ]
+
     parts = [
         passive("capacitor", "C1", v_a, GROUND, node.c1),
         passive("capacitor", "C2", v_b, GROUND, node.c2),
         passive("resistor", "R5", v_a, v_b, node.r5),
-        passive("inductor", "L1", v_b, coil_end, node.l),
-        *([passive("resistor", "RL", coil_end, GROUND, node.esr)] if node.esr else []),
+        *inductor(),
         *converter("A", 1, "R3", node.r1a, node.r1b, node.r3),
         *converter("B", 2, "R4", node.r2a, node.r2b, node.r4),
     ]
@@ -102,9 +118,17 @@ def _couplings(design: Design, halves: Iterator[str]) -> Iterator[Group]:
 def _inputs(design: Design, halves: Iterator[str]) -> Iterator[Group]:
     for number, (name, link) in enumerate(design.inputs.items(), start=1):
         copy, switched = net(name, "src"), net(name, "sw")
-        parts = (
-            _follower(next(halves), link.source, link.tap, copy),
+        parts = [_follower(next(halves), link.source, link.tap, copy)]
+        if link.invert:
+            minus, inverted = net(name, "sum"), net(name, "inv")
+            parts += [
+                Part(next(halves), "opamp", (GROUND, minus, inverted), owner=link.source),
+                Part(f"RI{number}", "resistor", (copy, minus), _INVERTER_RESISTANCE),
+                Part(f"RF{number}", "resistor", (minus, inverted), _INVERTER_RESISTANCE),
+            ]
+            copy = inverted
+        parts += [
             Part(f"S{number}", "switch", (copy, switched), owner=name),
             Part(f"RIN{number}", "resistor", (switched, net(link.target, link.port)), link.r),
-        )
-        yield Group("input", name, f"Input {name} from {link.source} to {link.target}", parts)
+        ]
+        yield Group("input", name, f"Input {name} from {link.source} to {link.target}", tuple(parts))

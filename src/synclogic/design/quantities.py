@@ -111,7 +111,8 @@ def _prefix(suffix: str, unit: Unit) -> str | None:
 
 
 def _not_a_quantity(value: object, unit: Unit) -> InputError:
-    return InputError(f"{value!r} is not {unit.measures}. Write it like {unit.example}.")
+    garbled = "" if str(value).isascii() else " If that is not what you typed, save the file as UTF-8."
+    return InputError(f"{value!r} is not {unit.measures}. Write it like {unit.example}.{garbled}")
 
 
 def format_quantity(value: float, unit: Unit, digits: int | None = None) -> str:

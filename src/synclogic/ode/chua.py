@@ -7,6 +7,7 @@
 A link brings `(source voltage - own voltage) / R`, and `f` is the sum of two converters' currents.
 An unsaturated converter also adds a capacitance to C1. The state is therefore the charge on vA's
 node, qA = C1 vA + Σ Cx clip(vA, ±breakpoint), whose rate is continuous where vA's would jump.
+A gyrator obeys the same equation as L, with a little more capacitance and a shunt across it.
 """
 
 from collections.abc import Sequence
@@ -33,7 +34,10 @@ _CONVERTER = ("gain", "conductance", "knee_charge", "knee_elastance")
 # One record a node: fixed offsets prove to LLVM that the fields do not overlap, so it vectorises.
 NODE = np.dtype(
     [
-        *((name, *_PER_LANE) for name in ("g5", "inv_c1", "inv_c2", "inv_l", "esr", "swing", "leakage")),
+        *(
+            (name, *_PER_LANE)
+            for name in ("g5", "inv_c1", "inv_c2", "inv_l", "esr", "shunt", "swing", "leakage")
+        ),
         *((f"{name}_{half}", *_PER_LANE) for half in (1, 2) for name in _CONVERTER),
         *((name + role, *_PER_LANE) for name in _STATE for role in ("", "_start", "_sum")),
         ("voltage", *_PER_TERMINAL),
@@ -41,7 +45,11 @@ NODE = np.dtype(
     ]
 )
 LINK = np.dtype(
-    [*((name, np.int64) for name in ("source", "tap", "target", "port")), ("conductance", *_PER_LANE)]
+    [
+        *((name, np.int64) for name in ("source", "tap", "target", "port")),
+        ("sign", *_PER_LANE),
+        ("conductance", *_PER_LANE),
+    ]
 )
 
 
@@ -77,7 +85,7 @@ def _add_link_currents(nodes: Any, links: Any, lanes: int) -> None:
         source, target = nodes[link.source], nodes[link.target]
         tap, port = link.tap, link.port
         for lane in range(lanes):
-            drop = source.voltage[tap, lane] - target.voltage[port, lane]
+            drop = link.sign[lane] * source.voltage[tap, lane] - target.voltage[port, lane]
             target.inflow[port, lane] += drop * link.conductance[lane]
 
 
@@ -87,10 +95,11 @@ def _rates(node: Any, lane: int) -> tuple[float, float, float]:
     diode = _converter_current(v_a, node.gain_1[lane], node.conductance_1[lane], swing)
     diode += _converter_current(v_a, node.gain_2[lane], node.conductance_2[lane], swing)
     through_r5 = (v_b - v_a) * node.g5[lane]
+    across_l = v_b + node.esr[lane] * i_l
     return (
         through_r5 - diode + node.inflow[VA, lane],
-        (i_l - through_r5 + node.inflow[VB, lane]) * node.inv_c2[lane],
-        (-v_b - node.esr[lane] * i_l) * node.inv_l[lane],
+        (i_l - across_l * node.shunt[lane] - through_r5 + node.inflow[VB, lane]) * node.inv_c2[lane],
+        -across_l * node.inv_l[lane],
     )
 
 
@@ -180,9 +189,10 @@ def pack_nodes(runs: Sequence[Run]) -> NDArray[np.void]:
 
 def pack_links(runs: Sequence[Run], position: int) -> NDArray[np.void]:
     """The links as they are during the row at `position`: an open switch conducts nothing."""
-    links = np.array([(*ends, np.zeros(LANES)) for ends in wiring(runs[0])], LINK)
+    links = np.array([(*ends, np.zeros(LANES), np.zeros(LANES)) for ends in wiring(runs[0])], LINK)
     for lane, run in enumerate(runs):
         switched = zip(run.design.inputs.values(), run.rows[position], strict=True)
+        links["sign"][:, lane] = [link.sign for link in (*run.design.couplings, *run.design.inputs.values())]
         links["conductance"][:, lane] = [
             *(1 / link.r for link in run.design.couplings),
             *(int(bit) / link.r for link, bit in switched),
@@ -198,10 +208,12 @@ def _node_fields(oscillator: ChuaOscillator, v_a: float, leakage: float) -> dict
             each.capacitance * max(-each.breakpoint, min(voltage, each.breakpoint)) for each in (inner, outer)
         )
 
+    stray_capacitance, shunt = oscillator.gyrator_strays
     fields = {
+        "shunt": shunt,
         "g5": 1 / oscillator.r5,
         "inv_c1": 1 / oscillator.c1,
-        "inv_c2": 1 / oscillator.c2,
+        "inv_c2": 1 / (oscillator.c2 + stray_capacitance),
         "inv_l": 1 / oscillator.l,
         "esr": oscillator.esr,
         "swing": oscillator.swing,
