@@ -17,19 +17,26 @@ if TYPE_CHECKING:
     from synclogic.design.schema import Design, Simulation
     from synclogic.design.writing import save_design
     from synclogic.errors import EngineError, InputError, SynclogicError
+    from synclogic.results.sweep import SweepResult
+    from synclogic.results.tune import TuneResult
     from synclogic.results.verify import CompareResult, VerifyResult
+    from synclogic.results.yields import YieldResult
     from synclogic.storage import load_result, save_result
     from synclogic.studies.circuits import build_circuit, netlist, verify_circuit
     from synclogic.studies.compare import compare
     from synclogic.studies.doctor import doctor
+    from synclogic.studies.sweep import sweep
+    from synclogic.studies.tune import tune
     from synclogic.studies.verify import judge, verify
+    from synclogic.studies.yields import estimate_yield
     from synclogic.trace import Trace
 
 __all__ = [
     "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CompareResult", "Design", "EngineError", "InputError",
-    "RowResult", "Simulation", "SyncReadout", "SynclogicError", "Trace", "VerifyResult", "build_circuit",
-    "compare", "doctor", "judge", "list_designs", "load_design", "load_result", "measure_node",
-    "measure_sync", "netlist", "save_design", "save_result", "sync_over_time", "verify", "verify_circuit",
+    "RowResult", "Simulation", "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult",
+    "VerifyResult", "YieldResult", "build_circuit", "compare", "doctor", "estimate_yield", "judge",
+    "list_designs", "load_design", "load_result", "measure_node", "measure_sync", "netlist", "save_design",
+    "save_result", "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -42,12 +49,18 @@ _NAMES_BY_MODULE = {
     "design.schema": ("Design", "Simulation"),
     "design.writing": ("save_design",),
     "errors": ("EngineError", "InputError", "SynclogicError"),
+    "results.sweep": ("SweepResult",),
+    "results.tune": ("TuneResult",),
     "results.verify": ("CompareResult", "VerifyResult"),
+    "results.yields": ("YieldResult",),
     "storage": ("load_result", "save_result"),
     "studies.circuits": ("build_circuit", "netlist", "verify_circuit"),
     "studies.compare": ("compare",),
     "studies.doctor": ("doctor",),
+    "studies.sweep": ("sweep",),
+    "studies.tune": ("tune",),
     "studies.verify": ("judge", "verify"),
+    "studies.yields": ("estimate_yield",),
     "trace": ("Trace",),
 }
 

@@ -1,6 +1,7 @@
 """How long work reports its progress: a callback that takes the fraction done."""
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 
 Progress = Callable[[float], None]
 
@@ -12,3 +13,9 @@ def silent(fraction: float) -> None:
 def portion(progress: Progress, start: float, stop: float) -> Progress:
     """A `Progress` for one stage, which fills the span from `start` to `stop` of the whole."""
     return lambda fraction: progress(start + (stop - start) * fraction)
+
+
+def stages(progress: Progress, *costs: float) -> list[Progress]:
+    """A `Progress` for each of several stages in turn, which share the whole by their `costs`."""
+    ends = [end / sum(costs) for end in accumulate(costs, initial=0.0)]
+    return [portion(progress, start, stop) for start, stop in pairwise(ends)]

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from pydantic import ValidationError
@@ -11,14 +12,19 @@ from synclogic.design.spec import explain
 from synclogic.errors import InputError
 from synclogic.files import PathLike, read_text, write_text
 from synclogic.results.base import FORMAT
+from synclogic.results.sweep import SweepResult
+from synclogic.results.tune import TuneResult
 from synclogic.results.verify import CompareResult, VerifyResult
+from synclogic.results.yields import YieldResult
 from synclogic.trace import Trace
 
 RESULT_FILE = "result.json"
 _LARGEST_FILE = 1 << 30
 
-StoredResult = VerifyResult | CompareResult
-_KINDS: dict[str, type[StoredResult]] = {"verify": VerifyResult, "compare": CompareResult}
+StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult
+_KINDS: dict[str, type[StoredResult]] = {
+    kind.model_fields["kind"].default: kind for kind in get_args(StoredResult)
+}
 
 
 def save_result(result: StoredResult, folder: PathLike) -> None:
@@ -27,7 +33,7 @@ def save_result(result: StoredResult, folder: PathLike) -> None:
     if isinstance(result, CompareResult):
         _save_traces(result.ode, folder / "ode")
         _save_traces(result.spice, folder / "spice")
-    else:
+    elif isinstance(result, VerifyResult):
         _save_traces(result, folder)
     write_text(folder / RESULT_FILE, result.to_json() + "\n")
 
@@ -52,7 +58,7 @@ def load_result(path: PathLike) -> StoredResult:
     if isinstance(result, CompareResult):
         engines = {name: _with_traces(getattr(result, name), file.parent / name) for name in ("ode", "spice")}
         return result.model_copy(update=engines)
-    return _with_traces(result, file.parent)
+    return _with_traces(result, file.parent) if isinstance(result, VerifyResult) else result
 
 
 def _trace_files(result: VerifyResult, folder: Path) -> list[Path]:

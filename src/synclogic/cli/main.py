@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from synclogic.cli import design_commands, verify_commands
+from synclogic.cli import design_commands, study_commands, verify_commands
 from synclogic.errors import EngineError, InputError
 
 _BAD_INPUT, _ENGINE_FAILED = 2, 3
@@ -24,6 +24,9 @@ app.command("list")(design_commands.list_command)
 app.command("new")(design_commands.new_command)
 app.command("verify")(verify_commands.verify_command)
 app.command("compare")(verify_commands.compare_command)
+app.command("yield")(study_commands.yield_command)
+app.command("sweep")(study_commands.sweep_command)
+app.command("tune")(study_commands.tune_command)
 app.command("netlist")(design_commands.netlist_command)
 app.command("doctor")(verify_commands.doctor_command)
 

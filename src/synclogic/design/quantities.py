@@ -43,6 +43,10 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LONGEST_TEXT = 64
 
 
+def unit_named(symbol: str) -> Unit:
+    return next((unit for unit in _UNITS if unit.symbol == symbol), NUMBER)
+
+
 def parse_quantity(value: object, unit: Unit) -> float:
     """The value in SI units. Text may carry a prefix and the unit; a number is taken as it is."""
     if isinstance(value, str):

@@ -13,7 +13,7 @@ State = Annotated[Literal["complete", "lag", "phase", "none"], one_of(*STATES)]
 
 
 def _as_list(value: Any) -> Any:
-    return value.replace(",", " ").split() if isinstance(value, str) else value
+    return value.replace(",", " ").replace("+", " ").split() if isinstance(value, str) else value
 
 
 class SyncReadout(Spec):

@@ -28,7 +28,7 @@ VA, VB = 0, 1
 
 _PER_LANE = (np.float64, (LANES,))
 _PER_TERMINAL = (np.float64, (len(TERMINALS), LANES))
-_STATE = ("q_a", "v_b", "i_l")
+STATE = ("q_a", "v_b", "i_l")
 _CONVERTER = ("gain", "conductance", "knee_charge", "knee_elastance")
 
 # One record a node: fixed offsets prove to LLVM that the fields do not overlap, so it vectorises.
@@ -39,7 +39,7 @@ NODE = np.dtype(
             for name in ("g5", "inv_c1", "inv_c2", "inv_l", "esr", "shunt", "swing", "leakage")
         ),
         *((f"{name}_{half}", *_PER_LANE) for half in (1, 2) for name in _CONVERTER),
-        *((name + role, *_PER_LANE) for name in _STATE for role in ("", "_start", "_sum")),
+        *((name + role, *_PER_LANE) for name in STATE for role in ("", "_start", "_sum")),
         ("voltage", *_PER_TERMINAL),
         ("inflow", *_PER_TERMINAL),
     ]
@@ -198,6 +198,13 @@ def pack_links(runs: Sequence[Run], position: int) -> NDArray[np.void]:
             *(int(bit) / link.r for link, bit in switched),
         ]
     return links
+
+
+def state_scales(nodes: NDArray[np.void]) -> Array:
+    """What turns each of `STATE` into comparable volts, as `[variable, node, lane]`."""
+    with np.errstate(invalid="ignore"):  # spare lanes are all zero
+        tank_impedance = np.sqrt(nodes["inv_c2"] / nodes["inv_l"])
+    return np.array([nodes["inv_c1"], np.ones_like(tank_impedance), tank_impedance])
 
 
 def _node_fields(oscillator: ChuaOscillator, v_a: float, leakage: float) -> dict[str, float]:

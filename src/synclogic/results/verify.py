@@ -12,6 +12,12 @@ from synclogic.trace import Trace
 Engine = Literal["ode", "spice"]
 
 
+def method_text(opamp: str | None, seed: int, *, sequence: bool) -> str:
+    """Such as "SPICE, transistor op-amps, rows apart, seed 0". The ODE has no op-amp model."""
+    engine = "ODE" if opamp is None else f"SPICE, {opamp} op-amps"
+    return f"{engine}, rows {'in sequence' if sequence else 'apart'}, seed {seed}"
+
+
 class VerifyResult(Result):
     """A truth table as simulated. `traces` holds the judged window of each of `rows`."""
 
@@ -30,10 +36,8 @@ class VerifyResult(Result):
 
     @property
     def method(self) -> str:
-        """Such as "SPICE, transistor op-amps, rows apart, seed 0"."""
-        engine = "ODE" if self.engine == "ode" else f"SPICE, {self.opamp} op-amps"
         control = ", couplings cut" if self.uncoupled else ""
-        return f"{engine}, rows {'in sequence' if self.sequence else 'apart'}{control}, seed {self.seed}"
+        return method_text(self.opamp, self.seed, sequence=self.sequence) + control
 
     @property
     def verdict(self) -> str:

@@ -25,6 +25,7 @@ from synclogic.machine import job_count
 from synclogic.progress import Progress, silent
 from synclogic.spice.library import find_library
 from synclogic.spice.worker import DECK, VECTORS
+from synclogic.workers import child_environment
 
 _POLL_SECONDS = 0.1
 _LOG_LINES = 25
@@ -66,7 +67,7 @@ class _Worker:
                 subprocess.Popen(
                     [sys.executable, "-m", "synclogic.spice.worker", library],
                     cwd=self.folder,
-                    env=_environment(self.folder),
+                    env=child_environment() | {"SPICE_USERINIT_DIR": str(self.folder)},
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=stack.enter_context((self.folder / "log").open("wb")),
@@ -110,15 +111,6 @@ class _Worker:
         told = [line for line in lines if line.strip() and not line.startswith(_CHATTER)][-_LOG_LINES:]
         log = "\n".join(f"  {line[:300]}" for line in told or ["(empty)"])
         return EngineError(f"{self.job.label}: ngspice {what}. {remedy}\nIts log ends:\n{log}")
-
-
-def _environment(folder: Path) -> dict[str, str]:
-    return os.environ | {
-        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
-        "SPICE_USERINIT_DIR": str(folder),
-        "OMP_NUM_THREADS": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-    }
 
 
 def outcomes(

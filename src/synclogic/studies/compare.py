@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synclogic.analysis.readout import UNDECIDED, RowResult, read_row
+from synclogic.analysis.readout import UNDECIDED, RowResult
 from synclogic.design.loading import DesignLike
-from synclogic.design.run import Run, plan_runs
-from synclogic.errors import EngineError
 from synclogic.files import PathLike
-from synclogic.progress import Progress, portion, silent
+from synclogic.progress import Progress, silent, stages
 from synclogic.results.verify import CompareResult, VerifyResult
 from synclogic.studies.engines import Simulator
+from synclogic.studies.trials import Bench, Trial, simulated
 from synclogic.studies.verify import checked_seed, judgeable, verify
+from synclogic.workers import Workers
 
 ODE_SEEDS = 32
 _DEVIATIONS_BEYOND_EXTREMES = 2.0
@@ -54,9 +54,9 @@ def compare(
     """Verify `design` in both engines and say whether they agree. The arguments are those of `verify`."""
     loaded = judgeable(design)
     selected, seed = loaded.select_rows(rows), checked_seed(seed)
-    others = [plan_runs(loaded, selected, seed + offset, sequence=sequence) for offset in range(1, ODE_SEEDS)]
-    # One block of lanes is alive at a time, beside both engines' own traces.
-    Simulator.checked("ode").check_fits(others[0] * 2 + others[0][:1] * 2 * ODE_SEEDS)
+    bench = Bench(Simulator.checked("ode", jobs=1), selected, sequence)
+    bench.check_fits(loaded)
+    in_spice, in_ode = stages(progress, 6, 1)
 
     def run(engine: str, share: Progress) -> VerifyResult:
         return verify(
@@ -64,9 +64,11 @@ def compare(
             seed=seed, jobs=jobs, timeout=timeout, progress=share,
         )  # fmt: skip
 
-    spice = run("spice", portion(progress, 0.0, 0.85))
-    ode = run("ode", portion(progress, 0.85, 0.87))
-    tables = [ode.rows, *_ode_tables(others, portion(progress, 0.87, 1.0))]
+    spice, ode = run("spice", in_spice), run("ode", silent)
+    tables = [ode.rows]
+    for table in bench.tables(Workers(1), (Trial(loaded, seed + offset) for offset in range(1, ODE_SEEDS))):
+        tables.append(simulated(table))
+        in_ode(len(tables) / ODE_SEEDS)
     differences: dict[str, tuple[str, ...]] = defaultdict(tuple)
     for position, row in enumerate(spice.rows):
         if found := tuple(row_differences([table[position] for table in tables], row)):
@@ -79,21 +81,6 @@ def compare(
         ode=ode,
         spice=spice,
     )
-
-
-def _ode_tables(plans: Sequence[Sequence[Run]], progress: Progress) -> list[list[RowResult]]:
-    runs = [run for plan in plans for run in plan]
-    judged: dict[int, list[RowResult]] = {}
-    for index, traces in Simulator.checked("ode").outcomes(runs, progress):
-        if isinstance(traces, EngineError):
-            raise traces
-        run = runs[index]
-        judged[index] = [
-            read_row(run.design, row, trace) for row, trace in zip(run.rows, traces, strict=True)
-        ]
-    rows = [row for index in range(len(runs)) for row in judged[index]]
-    size = len(rows) // len(plans)
-    return [rows[first : first + size] for first in range(0, len(rows), size)]
 
 
 def row_differences(ode_rows: Sequence[RowResult], spice: RowResult) -> Iterator[str]:

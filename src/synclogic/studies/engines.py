@@ -11,6 +11,7 @@ from synclogic.machine import job_count, require_memory
 from synclogic.progress import Progress
 from synclogic.results.verify import Engine
 from synclogic.spice.datasheet import check_amplifies
+from synclogic.spice.library import find_library
 from synclogic.spice.opamps import DEFAULT_MODEL, OpampModel, load_opamp
 from synclogic.trace import Trace
 
@@ -58,6 +59,13 @@ class Simulator:
         require_memory(needed, f"{first.design.name}: simulation.window", "Shorten it, or run fewer rows.")
         first.check_length(first.timing.spice_step if self.engine == "spice" else first.timing.ode_step)
 
+    def check_ready(self) -> None:
+        """Find out before long work that ngspice is missing, or that a vendor's model is no op-amp."""
+        if self.engine == "spice":
+            find_library()
+            if not self.opamp.builtin:
+                check_amplifies(self.opamp, self.timeout)
+
     def outcomes(self, runs: Sequence[Run], progress: Progress) -> Outcomes:
         """Each run's index and the judged window of each of its rows, or its failure, as they finish."""
         if self.engine == "ode":
@@ -68,8 +76,6 @@ class Simulator:
         from synclogic.spice import engine as spice
         from synclogic.spice.circuit import gate_circuit
 
-        if not self.opamp.builtin:
-            check_amplifies(self.opamp, self.timeout)
         circuits = [gate_circuit(run, self.opamp) for run in runs]
         yield from spice.simulate(circuits, jobs=self.jobs, timeout=self.timeout, progress=progress)
 

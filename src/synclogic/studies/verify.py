@@ -39,6 +39,7 @@ def verify(
     loaded = loaded.uncoupled() if uncoupled else loaded
     runs = plan_runs(loaded, loaded.select_rows(rows), checked_seed(seed), sequence=sequence)
     simulator.check_fits(runs)
+    simulator.check_ready()
     traces = all_traces(simulator.outcomes(runs, progress))
     return verify_result(runs, traces, simulator, sequence=sequence, uncoupled=uncoupled)
 
@@ -88,6 +89,12 @@ def judgeable(design: DesignLike) -> Design:
 
 
 def checked_seed(seed: int) -> int:
-    if not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**63:
-        raise InputError(f"--seed: {seed!r} is not a seed. Give a whole number from 0 to 2^63 - 1.")
-    return int(seed)
+    return checked_count(seed, "--seed", 0, 2**63 - 1)
+
+
+def checked_count(count: int, option: str, fewest: int, most: int) -> int:
+    if not isinstance(count, numbers.Integral) or not fewest <= count <= most:
+        raise InputError(
+            f"{option}: {count!r} is out of range. Give a whole number from {fewest} to {most:,}."
+        )
+    return int(count)

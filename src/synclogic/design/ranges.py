@@ -1,0 +1,37 @@
+"""Ranges of a design's values, typed as `1.3k:2k`, for sweeps and searches."""
+
+from synclogic.design.keys import resolve
+from synclogic.design.schema import Design
+from synclogic.design.spec import Quantity
+from synclogic.errors import InputError
+
+
+def quantity_of(design: Design, key: str) -> Quantity | None:
+    """The unit and limits of `key`, or None if it is a choice and not a number."""
+    address = resolve(design, key)[0]
+    return address.table.quantity(address.field)
+
+
+def value_of(design: Design, key: str) -> object:
+    """The value of `key`; of the first, if it stands for several."""
+    address = resolve(design, key)[0]
+    return getattr(address.table, address.field)
+
+
+def parse_bounds(quantity: Quantity, low: object, high: object, where: str) -> tuple[float, float]:
+    """Two values in rising order."""
+    try:
+        lowest, highest = quantity.parse(low), quantity.parse(high)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if lowest >= highest:
+        raise InputError(f"{where}: {low} is not below {high}. Give the lower end first.")
+    return lowest, highest
+
+
+def check_distinct(design: Design, keys: list[str], option: str) -> None:
+    """Refuse a key that later ones would undo entirely. `r5` and then `S.r5` is fine."""
+    setters = {(at.section, at.entry, at.field): key for key in keys for at in resolve(design, key)}
+    for key in keys:
+        if key not in setters.values():
+            raise InputError(f"{option}: later keys set all that {key} does. Drop it, or give it last.")

@@ -1,0 +1,146 @@
+"""Boards: a design's parts as they come out of the drawer, each uniform within its tolerance."""
+
+import random
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from synclogic.design.chua import ChuaOscillator
+from synclogic.design.keys import resolve
+from synclogic.design.quantities import NUMBER, parse_quantity
+from synclogic.design.schema import Design
+from synclogic.design.timing import timing_of
+from synclogic.errors import InputError, suggest
+
+ToleranceLike = str | Mapping[str, str | float] | None
+
+PASSIVE_KINDS = ("r", "c", "l", "esr")
+# The datasheet gives no spread for swing or bandwidth. These two are our own estimates.
+DEFAULT_TOLERANCES = {"r": 0.01, "c": 0.02, "l": 0.02, "esr": 0.02, "swing": 0.02, "gbw": 0.20}
+_WIDEST = 0.5
+
+_DIODE_AND_TANK = dict.fromkeys(("r5", "r1a", "r1b", "r3", "r2a", "r2b", "r4"), "r") | {"c1": "c", "c2": "c"}
+_KINDS_BY_FIELD = {
+    "coil": _DIODE_AND_TANK | {"l": "l", "esr": "esr", "swing": "swing", "gbw": "gbw"},
+    "gyrator": _DIODE_AND_TANK | {"esr": "r", "cg": "c", "rg": "r", "swing": "swing", "gbw": "gbw"},
+}
+# The figures of the design file that a measurement of these would be entered as.
+_PINNED_BY = {"swing": "headroom", "rg": "l"}
+
+
+class VariedPart(NamedTuple):
+    key: str
+    section: str
+    entry: str | int
+    field: str
+    tolerance: float
+
+
+class Board(NamedTuple):
+    design: Design
+    seed: int
+    deviations: tuple[float, ...]
+    """Of each varied part, from -1 to 1 across its tolerance."""
+
+
+@dataclass(frozen=True)
+class Drawer:
+    """The parts of one design, with how far each may be off."""
+
+    design: Design
+    parts: tuple[VariedPart, ...]
+
+    @classmethod
+    def of(cls, design: Design, tolerances: Mapping[str, float], pinned: Iterable[str] = ()) -> "Drawer":
+        """The most specific tolerance wins: `A1.c1`, then `c1`, then `c`. `pinned` keys do not vary."""
+        held = {(at.section, at.entry, at.field) for key in pinned for at in resolve(design, key)}
+        parts = []
+        for key, section, entry, field, kind in _parts(design):
+            tolerance = next(tolerances[name] for name in (key.lower(), field, kind) if name in tolerances)
+            is_held = (section, entry, _PINNED_BY.get(field, field)) in held
+            parts.append(VariedPart(key, section, entry, field, 0.0 if is_held else tolerance))
+        # Fixed here, or a default that is rounded from L and C2 could differ from board to board.
+        timing = timing_of(design)
+        simulation = design.simulation.model_copy(update={"settle": timing.settle, "window": timing.window})
+        return cls(design.model_copy(update={"simulation": simulation}), tuple(parts))
+
+    def board(self, seed: int, purpose: str, index: int) -> Board:
+        """The same board for the same three arguments. Boards for different purposes are independent."""
+        stream = random.Random(f"{seed}/{purpose}/{index}")
+        start_seed = stream.getrandbits(62)
+        # Held parts draw a number too, so that pinning one leaves the others as they were.
+        deviations = tuple(2 * stream.random() - 1 for _ in self.parts)
+        factors: dict[tuple[str, str | int], dict[str, float]] = {}
+        for part, deviation in zip(self.parts, deviations, strict=True):
+            factors.setdefault((part.section, part.entry), {})[part.field] = 1 + deviation * part.tolerance
+
+        def scaled(section: str, entry: str | int, table: Any) -> Any:
+            return table.model_copy(update=_scaled_fields(table, factors.get((section, entry), {})))
+
+        design = self.design
+        tables = {
+            "nodes": {name: scaled("nodes", name, node) for name, node in design.nodes.items()},
+            "couplings": tuple(scaled("couplings", n, link) for n, link in enumerate(design.couplings)),
+            "inputs": {name: scaled("inputs", name, link) for name, link in design.inputs.items()},
+        }
+        return Board(design.model_copy(update=tables), start_seed, deviations)
+
+
+def _parts(design: Design) -> Iterator[tuple[str, str, str | int, str, str]]:
+    """Key, section, entry, field and kind of every part that has a tolerance."""
+    for name, node in design.nodes.items():
+        for field, kind in _KINDS_BY_FIELD[node.inductor].items():
+            yield f"{name}.{field}", "nodes", name, field, kind
+    for index, coupling in enumerate(design.couplings):
+        yield f"{coupling.source}-{coupling.target}.r", "couplings", index, "r", "r"
+    for name in design.inputs:
+        yield f"{name}.r", "inputs", name, "r", "r"
+
+
+def _scaled_fields(table: Any, factors: Mapping[str, float]) -> dict[str, float]:
+    values = {field: getattr(table, field) * factor for field, factor in factors.items()}
+    if isinstance(table, ChuaOscillator):
+        values["headroom"] = table.supply - values.pop("swing")
+        if table.inductor == "gyrator":
+            values["l"] = values.pop("rg") * values["cg"] * values["esr"]
+    return values
+
+
+def parse_tolerances(design: Design, given: ToleranceLike) -> dict[str, float]:
+    """Fractions by lower-case key, from `r=1%,c=2%`, from `5%` for every passive part, or from a mapping."""
+    if isinstance(given, str):
+        # A comma before a digit is a decimal comma, unless a whole entry has just ended.
+        entries = re.split(r"(?<=%)\s*[,;]\s*|[,;]\s*(?=[A-Za-z])|(?<=%)\s+", given.strip().rstrip(",;"))
+        pairs: list[tuple[str, str | float]] = [entry.rpartition("=")[::2] for entry in entries]
+    else:
+        pairs = list((given or {}).items())
+    known = dict.fromkeys(
+        [*DEFAULT_TOLERANCES, *(name for part in _parts(design) for name in (part[3], part[0]))]
+    )
+    lowered = {name.lower() for name in known}
+    tolerances = dict(DEFAULT_TOLERANCES)
+    for typed, value in pairs:
+        key = typed.strip().lower()
+        if key and key not in lowered:
+            raise InputError(f"--tolerance: unknown part {typed!r}. {suggest(key, known)}")
+        fraction = parse_share(value, f"--tolerance {key}".strip(), _WIDEST)
+        tolerances |= dict.fromkeys([key] if key else PASSIVE_KINDS, fraction)
+    return tolerances
+
+
+def parse_share(value: str | float, where: str, highest: float = 1.0) -> float:
+    """A fraction from text such as `2%`, or from a number that is one already."""
+    remedy = f"Give 0% to {highest:.0%}, with the percent sign."
+    try:
+        if isinstance(value, str):
+            share = parse_quantity(value.strip().removeprefix("±").removesuffix("%"), NUMBER) / 100
+        else:
+            share = parse_quantity(value, NUMBER)
+    except InputError:
+        raise InputError(f"{where}: {value!r} is not a percentage. {remedy}") from None
+    if isinstance(value, str) and share and not value.strip().endswith("%"):
+        raise InputError(f"{where}: {value!r} could be a fraction or a percentage. {remedy}")
+    if not 0 <= share <= highest:
+        raise InputError(f"{where}: {value!r} is out of range. {remedy}")
+    return share

@@ -1,0 +1,93 @@
+"""The result of `sweep`."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+from pydantic import Field
+
+from synclogic.analysis.regime import Regime
+from synclogic.design.quantities import format_quantity, unit_named
+from synclogic.design.schema import Design
+from synclogic.results.base import Result
+from synclogic.results.verify import Engine, method_text
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A swept key and its values, in SI units."""
+
+    key: str
+    unit: str
+    values: tuple[float, ...]
+    log: bool
+
+    def text(self, value: float) -> str:
+        return format_quantity(value, unit_named(self.unit), 4)
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """One point. The regime and what follows it describe the watched node in the watched row."""
+
+    values: tuple[float, ...]
+    passing: float | None
+    """The share of seeds on which the truth table holds; None for a design that has none."""
+    margin: float | None
+    """The smallest over rows and seeds; None if a bit is undecided."""
+    failing_rows: tuple[str, ...]
+    regime: Regime
+    amplitude: float
+    frequency: float
+    lyapunov: float | None
+    """The largest exponent, per second. The ODE engine alone gives it."""
+    peaks: tuple[float, ...]
+    """The last local maxima of vA, in volts, for the bifurcation diagram of a one-parameter sweep."""
+
+
+class SweepResult(Result):
+    """`points` are in the order of the axes' values, the last axis changing fastest."""
+
+    kind: Literal["sweep"] = "sweep"
+    design: str
+    engine: Engine
+    opamp: str | None
+    seed: int
+    seeds: int
+    sequence: bool
+    rows: tuple[str, ...] = Field(repr=False)
+    node: str
+    """The watched node. The watched row is the first of `rows`."""
+    axes: tuple[Axis, ...] = Field(repr=False)
+    points: tuple[SweepPoint, ...] = Field(repr=False)
+    windows: tuple[tuple[float, float], ...]
+    """For one axis, the first and last value of each stretch in which the table holds on every seed."""
+    passed: bool
+    """Whether the table holds anywhere; True for a design that has none."""
+    definition: Design = Field(repr=False)
+
+    @property
+    def method(self) -> str:
+        more = f" and the next {self.seeds - 1}" if self.seeds > 1 else ""
+        return method_text(self.opamp, self.seed, sequence=self.sequence) + more
+
+    @property
+    def verdict(self) -> str:
+        """One sentence on where the truth table holds."""
+        if not self.definition.outputs:
+            return f"Swept {len(self.points)} points. The design has no truth table to judge."
+        holding = sum(point.passing == 1 for point in self.points)
+        partial = "" if set(self.rows) == set(self.definition.rows) else f" in rows {', '.join(self.rows)}"
+        sentence = f"The truth table holds{partial} at {holding} of {len(self.points)} simulated points"
+        if not self.windows:
+            return sentence + "."
+        axis = self.axes[0]
+        low, high = max(
+            self.windows, key=lambda ends: axis.values.index(ends[1]) - axis.values.index(ends[0])
+        )
+        return f"{sentence}; the widest window is {axis.key} = {axis.text(low)} to {axis.text(high)}."
+
+
+def holding_windows(points: tuple[SweepPoint, ...]) -> tuple[tuple[float, float], ...]:
+    stretches = [list(run) for holds, run in groupby(points, key=lambda point: point.passing == 1) if holds]
+    return tuple((stretch[0].values[0], stretch[-1].values[0]) for stretch in stretches)

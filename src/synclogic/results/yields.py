@@ -1,0 +1,125 @@
+"""The result of `yield`."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from synclogic.analysis.readout import Cause
+from synclogic.design.schema import Design
+from synclogic.results.base import Result
+from synclogic.results.verify import Engine, method_text
+
+_Z_95 = 1.959963984540054
+
+
+@dataclass(frozen=True)
+class Share:
+    """Some boards, and how many of them work. `interval` is Wilson's, at 95%."""
+
+    boards: int
+    working: int
+    interval: tuple[float, float]
+
+    @classmethod
+    def of(cls, working: int, boards: int) -> "Share":
+        middle = (working + _Z_95**2 / 2) / (boards + _Z_95**2)
+        half = _Z_95 * math.sqrt(working * (boards - working) / boards + _Z_95**2 / 4) / (boards + _Z_95**2)
+        return cls(
+            boards, working, (middle - half if working else 0.0, middle + half if working < boards else 1.0)
+        )
+
+    @property
+    def fraction(self) -> float:
+        return self.working / self.boards
+
+    def __str__(self) -> str:
+        low, high = self.interval
+        return (
+            f"{self.working} of {self.boards} boards "
+            f"({self.fraction:.1%}; 95% interval {low:.1%} to {high:.1%})"
+        )
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The boards on which one row fails for one cause. A board may fail in several rows."""
+
+    row: str
+    cause: Cause
+    boards: int
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The share of the scatter in the boards' smallest margin that one part explains by itself."""
+
+    part: str
+    tolerance: float
+    share: float
+    worse_when: Literal["high", "low", "off either way"]
+
+
+@dataclass(frozen=True)
+class SpiceCheck:
+    """The first boards, run again in SPICE. `boards` leaves out those on which ngspice failed."""
+
+    opamp: str
+    boards: int
+    agreeing: int
+    only_ode_works: int
+    only_spice_works: int
+    engine_failures: int
+
+    def __str__(self) -> str:
+        failed = f" ngspice failed on {self.engine_failures} more." if self.engine_failures else ""
+        return (
+            f"SPICE ({self.opamp} op-amps) gives the same verdict on {self.agreeing} of "
+            f"{self.boards} boards; "
+            f"{self.only_ode_works} work in the ODE alone and {self.only_spice_works} in SPICE alone.{failed}"
+        )
+
+
+class YieldResult(Result):
+    """How many boards work. Those on which the engine failed are in `engine_failures`, not in `boards`."""
+
+    kind: Literal["yield"] = "yield"
+    design: str
+    engine: Engine
+    opamp: str | None
+    seed: int
+    sequence: bool
+    rows: tuple[str, ...] = Field(repr=False)
+    tolerances: dict[str, float]
+    pinned: tuple[str, ...]
+    boards: int
+    working: int
+    interval: tuple[float, float]
+    engine_failures: int
+    min_yield: float
+    passed: bool
+    failures: tuple[Failure, ...] = Field(repr=False)
+    sensitivities: tuple[Sensitivity, ...] = Field(repr=False)
+    control: Share | None
+    """The same boards with every coupling cut, in the ODE; None for a design that has no couplings."""
+    spice: SpiceCheck | None
+    definition: Design = Field(repr=False)
+
+    @property
+    def method(self) -> str:
+        return method_text(self.opamp, self.seed, sequence=self.sequence)
+
+    @property
+    def verdict(self) -> str:
+        """One sentence that starts with PASS or FAIL."""
+        share = Share(self.boards, self.working, self.interval)
+        partial = "" if set(self.rows) == set(self.definition.rows) else f" in rows {', '.join(self.rows)}"
+        return (
+            f"{'PASS' if self.passed else 'FAIL'}: {share} work{partial} in simulation; "
+            f"the bar is {self.min_yield * 100:g}%."
+        )
+
+
+def tolerance_text(tolerances: dict[str, float]) -> str:
+    return ", ".join(f"{key} ±{fraction * 100:g}%" for key, fraction in tolerances.items())

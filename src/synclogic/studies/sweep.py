@@ -1,0 +1,213 @@
+"""One or two of a design's values against its regime, its Lyapunov exponent and its truth table."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from synclogic.analysis.readout import RowResult, read_row
+from synclogic.analysis.regime import NodeMeasures, measure_node
+from synclogic.analysis.sync import refined_maxima
+from synclogic.design.keys import with_values
+from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.ranges import check_distinct, parse_bounds, quantity_of
+from synclogic.design.run import Run
+from synclogic.design.schema import Design
+from synclogic.design.spec import Quantity
+from synclogic.errors import EngineError, InputError, suggest
+from synclogic.files import PathLike
+from synclogic.progress import Progress, silent
+from synclogic.results.sweep import Axis, SweepPoint, SweepResult, holding_windows
+from synclogic.studies.engines import Simulator
+from synclogic.studies.trials import Bench, Trial
+from synclogic.studies.verify import checked_count, checked_seed
+from synclogic.trace import Trace
+from synclogic.workers import Workers
+
+MOST_POINTS = 100_000
+_MOST_SEEDS = 1000
+_PEAKS_KEPT = 150
+
+
+def sweep(
+    design: DesignLike,
+    vary: Mapping[str, str | Iterable[object]],
+    *,
+    node: str | None = None,
+    seeds: int = 1,
+    engine: str | None = None,
+    opamp: PathLike | None = None,
+    rows: str | Iterable[str] | None = None,
+    sequence: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = silent,
+) -> SweepResult:
+    """Simulate `design` at every point of a grid of one or two keys.
+
+    `vary` maps a key to "LOW:HIGH:COUNT", with ":log" for even ratios, or to a list of rising values.
+    The truth table is judged on `seeds` seeds. Regime, exponent and peaks are those of `node`, by default
+    the first, in the first row. The default engine is "ode". The other arguments are those of `verify`.
+    """
+    loaded = load_design(design)
+    axes = _axes(loaded, vary)
+    bench = Bench(
+        Simulator.checked(engine or "ode", opamp, jobs, timeout), loaded.select_rows(rows), sequence
+    )
+    seed, seeds = checked_seed(seed), checked_count(seeds, "--seeds", 1, _MOST_SEEDS)
+    plan = _Plan(
+        loaded, tuple(axis.key for axis in axes), bench, _watched(loaded, node), range(seed, seed + seeds)
+    )
+    for corner in itertools.product(*((axis.values[0], axis.values[-1]) for axis in axes)):
+        bench.check_fits(plan.design_at(corner))
+    bench.simulator.check_ready()
+
+    grid = list(itertools.product(*(axis.values for axis in axes)))
+    points: list[SweepPoint] = []
+    with Workers(bench.simulator.jobs) as workers:
+        for chunk in workers.map(plan.simulate, bench.chunks(grid)):
+            points += chunk
+            progress(len(points) / len(grid))
+    return SweepResult(
+        design=loaded.name,
+        engine=bench.simulator.engine,
+        opamp=bench.simulator.opamp_name,
+        seed=seed,
+        seeds=seeds,
+        sequence=sequence,
+        rows=bench.rows,
+        node=plan.node,
+        axes=axes,
+        points=tuple(points),
+        windows=holding_windows(tuple(points)) if len(axes) == 1 else (),
+        passed=any(point.passing in (1, None) for point in points),
+        definition=loaded,
+    )
+
+
+@dataclass(frozen=True)
+class _Plan:
+    design: Design
+    keys: tuple[str, ...]
+    bench: Bench
+    node: str
+    seeds: range
+
+    def design_at(self, values: Sequence[float]) -> Design:
+        return with_values(self.design, dict(zip(self.keys, values, strict=True)))
+
+    def simulate(self, grid: Sequence[tuple[float, ...]]) -> list[SweepPoint]:
+        designs = [self.design_at(values) for values in grid]
+        seeds = self.seeds if self.design.outputs else self.seeds[:1]
+        trials = [Trial(design, seed) for design in designs for seed in seeds]
+        judged: dict[int, list[tuple[int, RowResult]]] = defaultdict(list)
+        watched: dict[int, tuple[NodeMeasures, tuple[float, ...]]] = {}
+        for index, position, trace in self.bench.traces(trials):
+            if isinstance(trace, EngineError):
+                raise trace
+            point, seed = divmod(index, len(seeds))
+            if self.design.outputs:
+                judged[point].append((seed, read_row(designs[point], self.bench.rows[position], trace)))
+            if seed == position == 0:
+                measures = measure_node(trace, self.node, swing=designs[point].nodes[self.node].swing)
+                watched[point] = measures, self._peaks(trace, measures)
+        exponents = self._exponents(designs)
+        return [
+            _point(values, judged[point], len(seeds), *watched[point], exponents[point])
+            for point, values in enumerate(grid)
+        ]
+
+    def _peaks(self, trace: Trace, measures: NodeMeasures) -> tuple[float, ...]:
+        if len(self.keys) > 1:
+            return ()
+        v_a = trace[f"{self.node}.vA"]
+        peaks = v_a[-1:] if measures.regime == "dead" else refined_maxima(v_a)[1][-_PEAKS_KEPT:]
+        return tuple(np.round(peaks, 4).tolist())
+
+    def _exponents(self, designs: Sequence[Design]) -> Sequence[float | None]:
+        if self.bench.simulator.engine != "ode":
+            return [None] * len(designs)
+        from synclogic.ode.lyapunov import largest_exponents
+
+        return largest_exponents(
+            [Run(design, self.bench.rows[:1], self.seeds[0]) for design in designs], self.node
+        )
+
+
+def _point(
+    values: tuple[float, ...],
+    judged: list[tuple[int, RowResult]],
+    seeds: int,
+    measures: NodeMeasures,
+    peaks: tuple[float, ...],
+    exponent: float | None,
+) -> SweepPoint:
+    failing = [(seed, row) for seed, row in judged if not row.passed]
+    undecided = any(row.margin is None for _, row in failing)
+    return SweepPoint(
+        values=values,
+        passing=1 - len({seed for seed, _ in failing}) / seeds if judged else None,
+        margin=None
+        if undecided
+        else min((r.margin for _, r in judged if r.margin is not None), default=None),
+        failing_rows=tuple(sorted({row.inputs for _, row in failing})),
+        regime=measures.regime,
+        amplitude=measures.amplitude,
+        frequency=measures.frequency,
+        lyapunov=exponent,
+        peaks=peaks,
+    )
+
+
+def _watched(design: Design, node: str | None) -> str:
+    for name in design.nodes:
+        if node is None or name.lower() == node.strip().lower():
+            return name
+    raise InputError(f"--node: {design.name} has no node {node!r}. {suggest(str(node), design.nodes)}")
+
+
+def _axes(design: Design, vary: Mapping[str, str | Iterable[object]]) -> tuple[Axis, ...]:
+    if not 1 <= len(vary) <= 2:
+        raise InputError(f"--vary: got {len(vary)} keys. Give one or two, like --vary r5=1.3k:2k:200")
+    check_distinct(design, list(vary), "--vary")
+    axes = []
+    for key, values in vary.items():
+        where = f"--vary {key}"
+        if (quantity := quantity_of(design, key)) is None:
+            raise InputError(f"{where}: is a choice, not a number. Try its values one by one with --set.")
+        log = isinstance(values, str) and values.lower().replace(" ", "").endswith(":log")
+        points = (
+            _spaced(quantity, values, where, log=log)
+            if isinstance(values, str)
+            else _listed(quantity, values, where)
+        )
+        axes.append(Axis(key, quantity.unit.symbol, points, log))
+    if (total := math.prod(len(axis.values) for axis in axes)) > MOST_POINTS:
+        raise InputError(
+            f"--vary: that makes {total:,} points, and the limit is {MOST_POINTS:,}. Give fewer."
+        )
+    return tuple(axes)
+
+
+def _spaced(quantity: Quantity, text: str, where: str, *, log: bool) -> tuple[float, ...]:
+    pieces = [piece.strip() for piece in text.split(":")]
+    if len(pieces) != 3 + log or not pieces[2].isdecimal() or len(pieces[2]) > 18:
+        raise InputError(
+            f"{where}: {text!r} is not LOW:HIGH:COUNT. Write it like 1.3k:2k:200 or 1k:100k:30:log"
+        )
+    low, high = parse_bounds(quantity, pieces[0], pieces[1], where)
+    count = checked_count(int(pieces[2]), where, 2, MOST_POINTS)
+    if log and low <= 0:
+        raise InputError(f"{where}: a logarithmic range cannot reach 0. Start it higher.")
+    return tuple(float(f"{value:.12g}") for value in (np.geomspace if log else np.linspace)(low, high, count))
+
+
+def _listed(quantity: Quantity, values: Iterable[object], where: str) -> tuple[float, ...]:
+    steps = [parse_bounds(quantity, low, high, where) for low, high in itertools.pairwise(values)]
+    if not steps:
+        raise InputError(f"{where}: has fewer than two values. Use verify for a single one.")
+    return (steps[0][0], *(high for _, high in steps))

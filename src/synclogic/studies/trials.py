@@ -1,0 +1,107 @@
+"""Many truth tables, of boards, candidates or seeds, simulated and judged in chunks on the workers."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, islice
+from typing import NamedTuple, TypeVar
+
+from synclogic.analysis.readout import RowResult, read_row
+from synclogic.design.run import Run, plan_runs
+from synclogic.design.schema import Design
+from synclogic.errors import EngineError
+from synclogic.progress import silent
+from synclogic.studies.engines import Simulator
+from synclogic.trace import Trace
+from synclogic.workers import Workers
+
+_Item = TypeVar("_Item")
+
+_ODE_ROWS_PER_CHUNK = 64
+_ODE_LANES_IN_MEMORY = 64
+# The margin at which a board scores one half.
+_MARGIN_SCALE = 0.1
+
+
+class Trial(NamedTuple):
+    design: Design
+    seed: int
+
+
+Table = tuple[RowResult, ...]
+
+
+@dataclass(frozen=True)
+class Bench:
+    """How trials are run: in which engine, on which rows, and whether in sequence."""
+
+    simulator: Simulator
+    rows: tuple[str, ...]
+    sequence: bool = False
+
+    def runs(self, trial: Trial) -> list[Run]:
+        return plan_runs(trial.design, self.rows, trial.seed, sequence=self.sequence)
+
+    def check_fits(self, design: Design) -> None:
+        """Refuse at once a design of which the workers could not hold their chunks."""
+        lanes = _ODE_LANES_IN_MEMORY if self.simulator.engine == "ode" else len(self.rows)
+        self.simulator.check_fits(self.runs(Trial(design, 0))[:1] * lanes * self.simulator.jobs)
+
+    def chunks(self, items: Iterable[_Item]) -> Iterator[list[_Item]]:
+        """Trials in pieces that fill the ODE's lanes. ngspice takes one at a time."""
+        lanes_each = 1 if self.sequence else len(self.rows)
+        size = max(1, _ODE_ROWS_PER_CHUNK // lanes_each) if self.simulator.engine == "ode" else 1
+        remaining = iter(items)
+        while chunk := list(islice(remaining, size)):
+            yield chunk
+
+    def traces(self, trials: Sequence[Trial]) -> Iterator[tuple[int, int, Trace | EngineError]]:
+        """The index of the trial, the position of the row and its trace, in no fixed order."""
+        runs = [run for trial in trials for run in self.runs(trial)]
+        runs_each = len(runs) // len(trials)
+        # The workers are the parallelism, so each runs one ngspice at a time.
+        with closing(replace(self.simulator, jobs=1).outcomes(runs, silent)) as outcomes:
+            for index, outcome in outcomes:
+                trial, first_row = divmod(index, runs_each)
+                if isinstance(outcome, EngineError):
+                    yield trial, first_row, outcome
+                    continue
+                for offset, trace in enumerate(outcome):
+                    yield trial, first_row + offset, trace
+
+    def tables(self, workers: Workers, trials: Iterable[Trial]) -> Iterator[Table | EngineError]:
+        """Each trial's judged rows, or the engine's failure, in order."""
+        return chain.from_iterable(workers.map(partial(_judge_chunk, self), self.chunks(trials)))
+
+
+def _judge_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Table | EngineError]:
+    rows: dict[tuple[int, int], RowResult] = {}
+    failures: dict[int, EngineError] = {}
+    for index, position, trace in bench.traces(trials):
+        if isinstance(trace, EngineError):
+            failures.setdefault(index, trace)
+        else:
+            rows[index, position] = read_row(trials[index].design, bench.rows[position], trace)
+    return [
+        failures.get(index) or tuple(rows[index, position] for position in range(len(bench.rows)))
+        for index in range(len(trials))
+    ]
+
+
+def simulated(outcome: Table | EngineError) -> Table:
+    """The table, for studies that cannot go on without it."""
+    if isinstance(outcome, EngineError):
+        raise outcome
+    return outcome
+
+
+def works(table: Table) -> bool:
+    return all(row.passed for row in table)
+
+
+def row_score(row: RowResult) -> float:
+    """The margin squashed into -1 to 1, so that a wide one cannot make up for a thin one."""
+    if row.margin is None:
+        return 1.0 if row.passed else -1.0
+    return row.margin / (abs(row.margin) + _MARGIN_SCALE)

@@ -1,0 +1,194 @@
+"""Monte Carlo over the parts' tolerances: the share of built boards that work, and why the rest do not."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import tee
+
+import numpy as np
+
+from synclogic.analysis.readout import Cause
+from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.tolerances import Drawer, ToleranceLike, VariedPart, parse_share, parse_tolerances
+from synclogic.errors import EngineError, InputError
+from synclogic.files import PathLike
+from synclogic.progress import Progress, silent, stages
+from synclogic.results.yields import Failure, Sensitivity, Share, SpiceCheck, YieldResult
+from synclogic.studies.engines import Simulator
+from synclogic.studies.trials import Bench, Table, Trial, row_score, simulated, works
+from synclogic.studies.verify import checked_count, checked_seed, judgeable
+from synclogic.workers import Workers
+
+MOST_BOARDS = 10**7
+_CONTROL_BOARDS = 200
+_SPICE_COST = 2000
+# Chi-squared with two degrees of freedom: an idle part passes this once in a thousand studies.
+_SIGNIFICANT = 13.8
+_MOST_SENSITIVITIES = 10
+
+
+def estimate_yield(
+    design: DesignLike,
+    *,
+    boards: int = 1000,
+    tolerance: ToleranceLike = None,
+    pinned: Mapping[str, object] | None = None,
+    spice_boards: int = 0,
+    min_yield: float | str = 0.9,
+    engine: str | None = None,
+    opamp: PathLike | None = None,
+    rows: str | Iterable[str] | None = None,
+    sequence: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = silent,
+) -> YieldResult:
+    """Draw `boards` sets of parts, and verify each from its own starting state.
+
+    `tolerance` is such as "r=1%,c=2%,l=2%,esr=2%", or a mapping to fractions. `pinned` maps keys to
+    measured values, which do not vary; None holds a part at the design's value. The first `spice_boards`
+    are run again in SPICE. The default engine is "ode". The other arguments are those of `verify`.
+    """
+    pinned = pinned or {}
+    loaded = judgeable(
+        load_design(design, {key: value for key, value in pinned.items() if value is not None})
+    )
+    tolerances = parse_tolerances(loaded, tolerance)
+    boards = checked_count(boards, "--boards", 1, MOST_BOARDS)
+    spice_boards = checked_count(spice_boards, "--spice", 0, boards)
+    bar, seed = parse_share(min_yield, "--min-yield"), checked_seed(seed)
+    drawer, selected = Drawer.of(loaded, tolerances, pinned), loaded.select_rows(rows)
+    ode, spice = (
+        Bench(Simulator.checked(name, opamp, jobs, timeout), selected, sequence) for name in ("ode", "spice")
+    )
+    main = ode if Simulator.checked(engine or "ode").engine == "ode" else spice
+    if main is spice and spice_boards:
+        raise InputError("--spice: checks ODE boards, and --engine spice has none. Leave one of them out.")
+    for bench in (ode, spice) if main is spice or spice_boards else (ode,):
+        bench.check_fits(loaded)
+        bench.simulator.check_ready()
+
+    def trials(count: int, *, uncoupled: bool = False) -> Iterator[Trial]:
+        drawn = (drawer.board(seed, "yield", index) for index in range(count))
+        return (Trial(board.design.uncoupled() if uncoupled else board.design, board.seed) for board in drawn)
+
+    control_boards = min(boards, _CONTROL_BOARDS) if loaded.couplings else 0
+    main_cost = boards * (_SPICE_COST if main is spice else 1)
+    shares = stages(progress, main_cost, control_boards, spice_boards * _SPICE_COST)
+    tally = _Tally(drawer.parts, keep_verdicts=spice_boards)
+    with Workers(main.simulator.jobs) as workers:
+        drawn, to_simulate = tee(drawer.board(seed, "yield", index) for index in range(boards))
+        outcomes = main.tables(workers, (Trial(board.design, board.seed) for board in to_simulate))
+        for board, outcome in zip(drawn, _reporting(outcomes, boards, shares[0]), strict=True):
+            tally.add(outcome, board.deviations)
+        if not tally.boards:
+            raise tally.first_engine_failure or EngineError("No board was simulated.")
+        cut = _reporting(
+            ode.tables(workers, trials(control_boards, uncoupled=True)), control_boards, shares[1]
+        )
+        control_working = sum(works(simulated(table)) for table in cut)
+        again = list(_reporting(spice.tables(workers, trials(spice_boards)), spice_boards, shares[2]))
+
+    return YieldResult(
+        design=loaded.name,
+        engine=main.simulator.engine,
+        opamp=main.simulator.opamp_name,
+        seed=seed,
+        sequence=sequence,
+        rows=selected,
+        tolerances=tolerances,
+        pinned=tuple(pinned),
+        **vars(Share.of(tally.working, tally.boards)),
+        engine_failures=boards - tally.boards,
+        min_yield=bar,
+        passed=tally.working / tally.boards >= bar,
+        failures=tuple(Failure(row, cause, count) for (row, cause), count in tally.failures.most_common()),
+        sensitivities=tally.sensitivities(),
+        control=Share.of(control_working, control_boards) if control_boards else None,
+        spice=_spice_check(spice, tally.verdicts, again) if spice_boards else None,
+        definition=loaded,
+    )
+
+
+def _reporting(
+    outcomes: Iterable[Table | EngineError], count: int, progress: Progress
+) -> Iterator[Table | EngineError]:
+    for done, outcome in enumerate(outcomes, start=1):
+        yield outcome
+        progress(done / count)
+
+
+class _Tally:
+    """Running sums over the boards, so that memory does not grow with their number."""
+
+    def __init__(self, parts: Sequence[VariedPart], keep_verdicts: int) -> None:
+        self.parts = parts
+        self.boards = self.working = 0
+        self.failures: Counter[tuple[str, Cause]] = Counter()
+        self.first_engine_failure: EngineError | None = None
+        self.verdicts: list[bool] = []
+        self._keep_verdicts = keep_verdicts
+        self._score = self._score_squared = 0.0
+        self._basis = np.zeros((2, len(parts)))
+        self._basis_times_score = np.zeros((2, len(parts)))
+
+    def add(self, outcome: Table | EngineError, deviations: Sequence[float]) -> None:
+        if isinstance(outcome, EngineError):
+            self.first_engine_failure = self.first_engine_failure or outcome
+            return
+        self.boards += 1
+        self.working += works(outcome)
+        if len(self.verdicts) < self._keep_verdicts:
+            self.verdicts.append(works(outcome))
+        self.failures.update(
+            dict.fromkeys(
+                ((row.inputs, each.cause) for row in outcome for each in row.readouts if each.cause), 1
+            )
+        )
+        # Legendre's first two polynomials, orthonormal for a uniform draw. The second sees mismatch.
+        x, score = np.array(deviations), min(map(row_score, outcome))
+        basis = np.array([np.sqrt(3) * x, np.sqrt(5) / 2 * (3 * x**2 - 1)])
+        self._score += score
+        self._score_squared += score**2
+        self._basis += basis
+        self._basis_times_score += basis * score
+
+    def sensitivities(self) -> tuple[Sensitivity, ...]:
+        """First-order variance shares, for the parts whose effect stands out from chance."""
+        mean = self._score / self.boards
+        variance = self._score_squared / self.boards - mean**2
+        if variance < 1e-12:
+            return ()
+        slopes, curvatures = (self._basis_times_score - mean * self._basis) / self.boards
+        found = []
+        for part, slope, curvature in zip(self.parts, slopes, curvatures, strict=True):
+            share = float(slope**2 + curvature**2) / variance
+            if part.tolerance and share * self.boards > _SIGNIFICANT:
+                mismatch = -curvature > abs(slope)
+                found.append(
+                    Sensitivity(
+                        part.key,
+                        part.tolerance,
+                        min(1.0, share - 2 / self.boards),
+                        "off either way" if mismatch else "high" if slope < 0 else "low",
+                    )
+                )
+        return tuple(sorted(found, key=lambda each: -each.share)[:_MOST_SENSITIVITIES])
+
+
+def _spice_check(bench: Bench, in_ode: Sequence[bool], outcomes: Sequence[Table | EngineError]) -> SpiceCheck:
+    pairs = Counter(
+        (verdict, works(outcome))
+        for verdict, outcome in zip(in_ode, outcomes, strict=True)
+        if not isinstance(outcome, EngineError)
+    )
+    if not pairs:
+        simulated(outcomes[0])
+    return SpiceCheck(
+        opamp=bench.simulator.opamp.name,
+        boards=pairs.total(),
+        agreeing=pairs[True, True] + pairs[False, False],
+        only_ode_works=pairs[True, False],
+        only_spice_works=pairs[False, True],
+        engine_failures=len(outcomes) - pairs.total(),
+    )
