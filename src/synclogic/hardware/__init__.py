@@ -1,0 +1,1 @@
+"""What to buy and how to wire it: pure functions of a design, with no simulation."""
