@@ -1,0 +1,39 @@
+"""The command that draws a design."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import synclogic
+from synclogic.cli import options
+from synclogic.cli.design_commands import print_json
+from synclogic.cli.output import say
+
+_MOST_NAMES_SHOWN = 12
+
+
+def schematic_command(
+    design: options.DesignName,
+    file: Annotated[Path, Option("-o", "--output", metavar="FILE", help="Ends in .svg, .pdf or .png.")],
+    sheet: Annotated[
+        str | None,
+        Option("--sheet", metavar="NAME", help="One sheet: network, or an oscillator's name. Default: all."),
+    ] = None,
+    settings: options.Settings = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Draw the circuit: the network, and a sheet for each oscillator."""
+    import matplotlib
+
+    matplotlib.use("agg")  # or importing schemdraw would search for a display
+    from synclogic.drawing.schematic import design_sheets, save_schematic
+
+    loaded = synclogic.load_design(design, options.assignments(settings))
+    save_schematic(loaded, file, sheet=sheet)
+    names = [each.name for each in design_sheets(loaded, sheet)]
+    if as_json:
+        print_json(design=loaded.name, file=str(file), sheets=names)
+    else:
+        listed = ", ".join(names[:_MOST_NAMES_SHOWN]) + (", ..." if len(names) > _MOST_NAMES_SHOWN else "")
+        say(f"Wrote {file} ({'sheet' if len(names) == 1 else 'sheets'}: {listed})")

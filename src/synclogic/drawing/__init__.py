@@ -1,0 +1,1 @@
+"""Schematics, plots and the report."""

@@ -1,0 +1,43 @@
+"""Schematics: a design's parts list, drawn with schemdraw's symbols.
+
+`chua`, `oscillator` and `network` know the circuits, and `pen` the parts. The other modules lay out and
+save any list of `Sheet`s.
+"""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.schema import Design
+from synclogic.drawing.schematic.chua import chua_sheets
+from synclogic.drawing.schematic.figure import to_figure
+from synclogic.drawing.schematic.saving import MOST_SHEETS_IN_PIXELS, save_sheets
+from synclogic.drawing.schematic.sheets import Sheet, one_picture, select
+from synclogic.drawing.schematic.svg import to_svg
+from synclogic.files import PathLike
+
+__all__ = ["design_sheets", "save_schematic", "schematic", "schematic_svgs"]
+
+
+def schematic(design: DesignLike, sheet: str | None = None) -> Figure:
+    """The schematic as a matplotlib figure: every sheet, or the one named, such as "network" or "A1"."""
+    return to_figure(one_picture(design_sheets(design, sheet), MOST_SHEETS_IN_PIXELS))
+
+
+def save_schematic(design: DesignLike, path: PathLike, *, sheet: str | None = None) -> None:
+    """Write the schematic as SVG, PDF or PNG, by the extension: every sheet, or the one named.
+
+    A PDF has a page for each sheet; SVG and PNG hold them all in one picture.
+    """
+    save_sheets(design_sheets(design, sheet), Path(path))
+
+
+def schematic_svgs(design: Design) -> dict[str, str]:
+    """Each sheet as a standalone SVG, by its title, with the network first."""
+    return {sheet.title: to_svg(sheet.picture()) for sheet in design_sheets(design)}
+
+
+def design_sheets(design: DesignLike, sheet: str | None = None) -> list[Sheet]:
+    """Every sheet, or the one named, not yet drawn."""
+    return select(chua_sheets(load_design(design)), sheet)
