@@ -51,7 +51,7 @@ def _common_note(design: Design) -> str:
 
 def _output_notes(design: Design) -> list[str]:
     return [
-        f"Output {name} is read from {' and '.join(net(node, rule.signal) for node in rule.nodes)}."
+        f"Output “{name}” is read from {' and '.join(net(node, rule.signal) for node in rule.nodes)}."
         for name, rule in design.outputs.items()
     ]
 

@@ -33,7 +33,8 @@ def to_figure(picture: Picture, dpi: float = _SCREEN_DPI) -> Figure:
     """A large picture gets a lower resolution than `dpi`, which bounds the memory that it takes."""
     width, height = picture.width * _INCHES_PER_UNIT, picture.height * _INCHES_PER_UNIT
     dpi = min(dpi, math.floor(math.sqrt(_MOST_PIXELS / (width * height))))
-    figure = SchematicFigure(figsize=(width, height), dpi=dpi, facecolor="white", layout="none")
+    figure = SchematicFigure(figsize=(width, height), dpi=dpi, facecolor="white")
+    figure.set_layout_engine("none")
     transform = Affine2D().scale(_INCHES_PER_UNIT) + figure.dpi_scale_trans
 
     def add(paths: list[Path], edge: str, fill: str) -> None:

@@ -114,7 +114,7 @@ class Pen:
         numbers = _SIGNAL_PINS[part.designator[-1]]
         caption_x, supply_x, supply_end = 2.2, anchors["top"][0], 1.3
         labels = [
-            *_caption_labels(part, caption_x, 0.8, "left"),
+            *_caption_labels(part, caption_x, 0.7, "left"),
             Label(str(numbers["plus"]), (0.35, anchors["plus"][1] + 0.14), PIN, "center"),
             Label(str(numbers["minus"]), (0.35, anchors["minus"][1] + 0.14), PIN, "center"),
             Label(str(numbers["out"]), (anchors["out"][0] - 0.35, 0.14), PIN, "center"),
