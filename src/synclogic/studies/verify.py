@@ -2,8 +2,10 @@
 
 import numbers
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from synclogic.analysis.readout import RowResult, read_row, with_warnings
+from synclogic.analysis.opamp_load import overload_warnings
+from synclogic.analysis.readout import UNDECIDED, RowResult, read_row, with_warnings
 from synclogic.design.loading import DesignLike, load_design
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Design
@@ -48,7 +50,10 @@ def judge(design: DesignLike, row: str, trace: Trace) -> RowResult:
     """Read the bits of `row` from any trace that has the channels `NODE.vA` and `NODE.vB`, in volts."""
     loaded = judgeable(design)
     (row,) = loaded.select_rows([row])
-    return with_warnings(loaded, read_row(loaded, row, trace), trace)
+    result = with_warnings(loaded, read_row(loaded, row, trace), trace)
+    if UNDECIDED in result.output:  # the outer cycle overloads everything, and is already reported
+        return result
+    return replace(result, warnings=(*result.warnings, *overload_warnings(loaded, row, trace)))
 
 
 def verify_result(
