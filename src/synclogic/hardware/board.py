@@ -71,7 +71,7 @@ def components(
         if group.role == "oscillator":
             name, node = group.name, design.nodes[group.name]
             if trimmers and name in trimmers:
-                fitted[f"R5_{name}"] = _trimmed(*fitted[f"R5_{name}"], name, trimmers[name])
+                fitted[f"R5_{name}"] = _trimmed(fitted[f"R5_{name}"][0], name, trimmers[name])
             if node.inductor == "coil":
                 coil_and_esr = [*fitted[f"L1_{name}"], *fitted.pop(f"RL_{name}", ())]
                 fitted[f"L1_{name}"] = _padded(coil_and_esr, name, node.esr, (coils or {}).get(name))
@@ -124,7 +124,7 @@ def _padded(coil_and_esr: Sequence[Component], name: str, esr: float, own: float
     limit = f"own resistance {shown(esr)} at most"
     coil = replace(
         coil,
-        buying="; ".join(filter(None, (limit, coil.buying and f"if none is sold, {coil.buying}"))),
+        buying="; ".join(filter(None, (coil.buying and f"if this value is not sold, {coil.buying}", limit))),
         resistance="" if own is None else shown(own),
     )
     if not wholes:

@@ -40,9 +40,13 @@ def wiring_list(board: Sequence[Component]) -> list[Connection]:
 
 
 def probe_points(wiring: Sequence[Connection]) -> dict[str, str]:
-    """For each net a chip's pin, or else the lead of a part."""
+    """For each net a chip's pin, an output if it has one, or else the lead of a part."""
     points: dict[str, str] = {}
-    for pin in sorted(wiring, key=lambda pin: (pin.kind != "chip", pin.kind != "capacitor")):
+    for pin in sorted(wiring, key=_awkwardness):
         ungrounded = "the ungrounded lead" if pin.kind == "capacitor" else "a lead"
         points.setdefault(pin.net, pin.place if pin.function else f"{ungrounded} of {pin.part}")
     return points
+
+
+def _awkwardness(pin: Connection) -> tuple[bool, ...]:
+    return pin.kind != "chip", not pin.function.startswith("output"), pin.kind != "capacitor"

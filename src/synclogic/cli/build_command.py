@@ -1,0 +1,59 @@
+"""The command that turns a design into a build sheet."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import synclogic
+from synclogic.cli import options
+from synclogic.cli.output import progress_display, say
+
+
+def build_command(
+    design: options.DesignName,
+    settings: options.Settings = None,
+    coil_resistance: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--coil-resistance",
+            metavar="[NODE=]OHMS",
+            help="What the coils measured: 12 for all, or A1=12.4 for one. Repeatable.",
+        ),
+    ] = None,
+    seed: options.Seed = 0,
+    as_json: options.AsJson = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="DIR", help="Save the sheet here. Default: print it.")
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a README.md that is not an earlier sheet.")
+    ] = False,
+) -> None:
+    """Make the parts list, the wiring list and the bring-up steps for a breadboard."""
+    from synclogic.cli.truth_tables import say_verdict
+    from synclogic.drawing.build_files import README, check_build_folder, save_build_sheet, sheet_markdown
+    from synclogic.hardware.coils import EVERY_COIL
+    from synclogic.studies.build import build_sheet
+
+    loaded = synclogic.load_design(design, options.assignments(settings))
+    pairs = [
+        each if "=" in each or not each.strip() else f"{EVERY_COIL}={each}" for each in coil_resistance or ()
+    ]
+    coils = options.assignments(pairs, "--coil-resistance", "A1=12.4")
+    if out is not None:
+        check_build_folder(out, overwrite=force)
+    with progress_display(f"Simulating {loaded.name}") as progress:
+        sheet = build_sheet(loaded, coil_resistance=coils, seed=seed, progress=progress)
+    if out is not None:
+        save_build_sheet(sheet, out, overwrite=force)
+    if as_json:
+        print(sheet.to_json())
+    elif out is None:
+        print(sheet_markdown(sheet), end="")
+    else:
+        say_verdict(sheet.verdict, good=sheet.passed)
+        for sentence in (*sheet.problems, *(f"Warning: {warning}" for warning in sheet.warnings)):
+            say(sentence)
+        say(f"Saved in {out}. Start with {out / README}")
+    raise typer.Exit(0 if sheet.passed else 1)

@@ -1,0 +1,130 @@
+"""The result of `build`. Its simulated figures are rounded to what a scope can show."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from synclogic.analysis.regime import Regime
+from synclogic.design.schema import Design
+from synclogic.hardware.bom import BomLine
+from synclogic.hardware.trimmer import Trimmer
+from synclogic.hardware.wiring import Connection
+from synclogic.results.base import Result
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The volts between which one net moves."""
+
+    label: str
+    net: str
+    place: str
+    """Where to hold the probe, such as `U1 pin 3`."""
+    lowest: float
+    highest: float
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """What one oscillator shows."""
+
+    regime: Regime
+    frequency: float
+    """Of the orbit, in hertz; 0 when dead."""
+    v_a: Reading
+    v_b: Reading
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A span of R5, in ohms, with one regime. `waveform` is from its middle."""
+
+    highest: float
+    lowest: float
+    has_windows: bool
+    """Whether narrow periodic windows interrupt it."""
+    waveform: Waveform
+
+
+@dataclass(frozen=True)
+class OscillatorCheck:
+    """One oscillator alone."""
+
+    name: str
+    trimmer: Trimmer
+    stages: tuple[Stage, ...]
+    """Over the trimmer's travel, from the top down."""
+    waveform: Waveform
+    """At the design's R5, as are `outputs`."""
+    outputs: tuple[Reading, ...]
+
+
+@dataclass(frozen=True)
+class FollowerCheck:
+    """The output of a follower or an inverter while its source runs alone."""
+
+    source: Reading
+    output: Reading
+    inverts: bool
+    frequency: float
+
+
+@dataclass(frozen=True)
+class OutputCheck:
+    """One output bit in one row."""
+
+    name: str
+    expected: str
+    bit: str
+    state: str
+    difference: float
+    """The RMS of the difference between its two channels, in volts."""
+    epsilon: float
+    gamma: float
+
+
+@dataclass(frozen=True)
+class RowCheck:
+    """The whole board with its switches set to `inputs`."""
+
+    inputs: str
+    outputs: tuple[OutputCheck, ...]
+    oscillators: dict[str, Waveform]
+
+
+@dataclass(frozen=True)
+class PeakLoad:
+    """The most that any row asks of one op-amp: volts, amperes, and the share of what it has."""
+
+    designator: str
+    role: str
+    voltage: float
+    current: float
+    share: float
+
+
+class BuildSheet(Result):
+    """What to buy, how to wire it, and what the ODE says that each probe point will show."""
+
+    kind: Literal["build"] = "build"
+    design: str
+    seed: int
+    passed: bool
+    """False if the design fails its truth table in the ODE."""
+    verdict: str
+    problems: tuple[str, ...]
+    warnings: tuple[str, ...]
+    coils: dict[str, float]
+    """The measured resistance of each coil, in ohms."""
+    bom: tuple[BomLine, ...] = Field(repr=False)
+    wiring: tuple[Connection, ...] = Field(repr=False)
+    idle_current: float = Field(repr=False)
+    """Amperes from each rail into typical chips with no load."""
+    current_limit: float = Field(repr=False)
+    """A limit for each rail, in amperes, that a working board stays under."""
+    oscillators: tuple[OscillatorCheck, ...] = Field(repr=False)
+    followers: tuple[FollowerCheck, ...] = Field(repr=False)
+    rows: tuple[RowCheck, ...] = Field(repr=False)
+    loads: tuple[PeakLoad, ...] = Field(repr=False)
+    definition: Design = Field(repr=False)

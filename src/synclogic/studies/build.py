@@ -1,0 +1,317 @@
+"""A build sheet: the parts and the wiring, with bring-up figures from the ODE."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from synclogic.analysis.opamp_load import OpampLoad, net_voltages, opamp_loads, overload_warnings
+from synclogic.analysis.readout import RowResult
+from synclogic.analysis.regime import Regime, measure_node
+from synclogic.design.chua import TL082_GBW, TL082_HEADROOM, ChuaOscillator
+from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.parts import GROUND, net, part_groups
+from synclogic.design.quantities import HERTZ, format_quantity
+from synclogic.design.run import Run, plan_runs
+from synclogic.design.schema import Design, Simulation
+from synclogic.hardware.board import components
+from synclogic.hardware.bom import bill_of_materials
+from synclogic.hardware.coils import CoilResistance, measured_coils
+from synclogic.hardware.trimmer import Trimmer, choose_trimmer
+from synclogic.hardware.wiring import probe_points, wiring_list
+from synclogic.progress import Progress, portion, silent
+from synclogic.results.build import (
+    BuildSheet,
+    FollowerCheck,
+    OscillatorCheck,
+    OutputCheck,
+    PeakLoad,
+    Reading,
+    RowCheck,
+    Stage,
+    Waveform,
+)
+from synclogic.studies.engines import Simulator, all_traces
+from synclogic.studies.verify import checked_seed, verify_result
+from synclogic.trace import Array, Trace
+
+_SCAN_POINTS = 128
+# Multiples of the resistance that cancels the diode's inner slope, near which the scrolls lie.
+_SEARCHED_R5 = (0.6, 3.0)
+# Near the onset of oscillation a transient dies slowly, and would pass for a scroll.
+_SCAN_SETTLE_PERIODS = 400
+_TRIMMER_MARGIN = 0.02
+_WIDEST_WINDOW = 0.04
+_SCROLLS = ("single scroll", "double scroll")
+# For each amplifier, typical and greatest, from TI's TL082-Q1 datasheet (SLOS548).
+_IDLE_CURRENT, _MOST_IDLE_CURRENT = 1.4e-3, 2.8e-3
+_HIGHEST_SUPPLY = 18.0
+
+
+class _Sample(NamedTuple):
+    """An oscillator alone at one R5, with the lowest and highest volts of vA and vB."""
+
+    r5: float
+    regime: Regime
+    frequency: float
+    v_a: tuple[float, float]
+    v_b: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """Turns simulated figures into readings at places on the board."""
+
+    places: Mapping[str, str]
+
+    def reading(self, label: str, name: str, extremes: tuple[float, float]) -> Reading:
+        return Reading(label, name, self.places[name], *map(_scope_volts, extremes))
+
+    def waveform(self, name: str, sample: _Sample) -> Waveform:
+        return Waveform(
+            sample.regime,
+            _rounded(sample.frequency, 2),
+            self.reading("vA", net(name, "va"), sample.v_a),
+            self.reading("vB", net(name, "vb"), sample.v_b),
+        )
+
+
+def build_sheet(
+    design: DesignLike, *, coil_resistance: CoilResistance = None, seed: int = 0, progress: Progress = silent
+) -> BuildSheet:
+    """The parts, the wiring and the bring-up steps for a breadboard of DIP-8 TL082s.
+
+    `coil_resistance` is what the coils measured: one value for all, or values by oscillator such as
+    `{"A1": 12.4, "*": "12R"}`, in which "*" stands for the rest.
+    """
+    loaded = load_design(design)
+    coils = measured_coils(loaded, coil_resistance)
+    seed = checked_seed(seed)
+    all_open, all_closed = (bit * len(loaded.inputs) for bit in "01")
+    rows = loaded.rows if loaded.outputs else tuple(dict.fromkeys((all_open, all_closed)))
+    runs = plan_runs(loaded, rows, seed, sequence=False)
+    alone_run = Run(loaded.uncoupled(), (all_open,), seed)
+    distinct = dict.fromkeys(loaded.nodes.values())
+    searches = {node: _scan_runs(node, _searched_r5(node), seed) for node in distinct}
+    ode = Simulator.checked("ode")
+    for batch in (runs, *searches.values()):
+        ode.check_fits(batch)
+
+    *traces, alone = all_traces(ode.outcomes([*runs, alone_run], portion(progress, 0, 0.4)))
+    scans = {}
+    for number, (node, search) in enumerate(searches.items()):
+        share = portion(portion(progress, 0.4, 1), number / len(searches), (number + 1) / len(searches))
+        scans[node] = _scan_trimmer(ode, node, search, share)
+
+    trimmers = {name: scans[node][0] for name, node in loaded.nodes.items()}
+    board = components(loaded, coils, trimmers)
+    wiring = wiring_list(board)
+    scope = _Scope(probe_points(wiring))
+    volts = net_voltages(loaded, alone)
+    oscillators = {
+        name: _oscillator_check(name, node, *scans[node], alone, volts, scope)
+        for name, node in loaded.nodes.items()
+    }
+    loads = _peak_loads(
+        load for each in zip(rows, traces, strict=True) for load in opamp_loads(loaded, *each)
+    )
+    amplifiers = 2 * sum(part.kind == "chip" for part in board)
+    most_current = amplifiers * _MOST_IDLE_CURRENT + sum(load.current for load in loads)
+
+    judged: Sequence[RowResult | None]
+    if loaded.outputs:
+        verified = verify_result(runs, traces, ode, sequence=False)
+        judged, passed, verdict = verified.rows, verified.passed, verified.verdict
+        problems = {row.inputs: row.problems for row in verified.rows}
+        doubts = {row.inputs: row.warnings for row in verified.rows}
+    else:
+        judged, passed, verdict = [None] * len(rows), True, "The design has no truth table to pass or fail."
+        problems = {}
+        doubts = {row: overload_warnings(loaded, row, trace) for row, trace in zip(rows, traces, strict=True)}
+    return BuildSheet(
+        design=loaded.name,
+        seed=seed,
+        passed=passed,
+        verdict=verdict,
+        problems=_by_row(problems),
+        warnings=(*_cautions(loaded, oscillators), *_by_row(doubts)),
+        coils=coils,
+        bom=tuple(bill_of_materials(loaded, coils, trimmers)),
+        wiring=tuple(wiring),
+        idle_current=_rounded(amplifiers * _IDLE_CURRENT, 2),
+        current_limit=math.ceil(100 * most_current) / 100,
+        oscillators=tuple(oscillators.values()),
+        followers=tuple(_follower_checks(loaded, oscillators, volts, scope)),
+        rows=tuple(_row_check(loaded, *each, scope) for each in zip(rows, traces, judged, strict=True)),
+        loads=loads,
+        definition=loaded,
+    )
+
+
+def _searched_r5(node: ChuaOscillator) -> Array:
+    inner_slope = sum((converter.gain - 1) * converter.conductance for converter in node.converters)
+    lowest, highest = _SEARCHED_R5
+    return np.geomspace(lowest / inner_slope, highest / inner_slope, _SCAN_POINTS)
+
+
+def _scan_runs(node: ChuaOscillator, r5s: Iterable[float], seed: int) -> list[Run]:
+    """The oscillator alone at each R5, from the top down, each from a fresh start."""
+    simulation = Simulation(settle=_SCAN_SETTLE_PERIODS * node.period)
+    return [
+        Run(Design(nodes={"alone": node.model_copy(update={"r5": r5})}, simulation=simulation), ("",), seed)
+        for r5 in sorted({_rounded(r5, 3) for r5 in r5s}, reverse=True)
+    ]
+
+
+def _scan(ode: Simulator, runs: Sequence[Run], progress: Progress) -> list[_Sample]:
+    traces = all_traces(ode.outcomes(runs, progress))
+    return [_sample("alone", run.design.nodes["alone"], t) for run, t in zip(runs, traces, strict=True)]
+
+
+def _scan_trimmer(
+    ode: Simulator, node: ChuaOscillator, search: Sequence[Run], progress: Progress
+) -> tuple[Trimmer, list[_Sample]]:
+    """A wide search picks the trimmer, and a finer scan then covers its travel."""
+    found = _scan(ode, search, portion(progress, 0, 0.5))
+    lively = [sample.r5 for sample in found if sample.regime not in ("dead", "outer cycle")]
+    lowest, highest = (min(lively), max(lively)) if lively else (0.8 * node.r5, 1.2 * node.r5)
+    trimmer = choose_trimmer(node.r5, lowest * (1 - _TRIMMER_MARGIN), highest * (1 + _TRIMMER_MARGIN))
+    travel = np.geomspace(trimmer.fixed, trimmer.highest, _SCAN_POINTS)
+    return trimmer, _scan(ode, _scan_runs(node, travel, search[0].seed), portion(progress, 0.5, 1))
+
+
+def _sample(name: str, node: ChuaOscillator, trace: Trace) -> _Sample:
+    measures = measure_node(trace, name, swing=node.swing)
+    v_a, v_b = _extremes(trace[f"{name}.vA"]), _extremes(trace[f"{name}.vB"])
+    return _Sample(node.r5, measures.regime, measures.frequency, v_a, v_b)
+
+
+def _stages(name: str, scan: Sequence[_Sample], scope: _Scope) -> Iterator[Stage]:
+    """Spans of one regime. A narrow periodic window counts as part of the scroll above it."""
+    spans: list[list[_Sample]] = []
+    for regime, group in itertools.groupby(scan, key=lambda sample: sample.regime):
+        span = list(group)
+        above = spans[-1][0].regime if spans else None
+        narrow = span[0].r5 - span[-1].r5 < _WIDEST_WINDOW * span[0].r5
+        if regime == above or (regime == "periodic" and above in _SCROLLS and narrow):
+            spans[-1] += span
+        else:
+            spans.append(span)
+    for span in spans:
+        typical = [sample for sample in span if sample.regime == span[0].regime]
+        middle = scope.waveform(name, typical[len(typical) // 2])
+        yield Stage(span[0].r5, span[-1].r5, len(typical) < len(span), middle)
+
+
+def _oscillator_check(
+    name: str,
+    node: ChuaOscillator,
+    trimmer: Trimmer,
+    scan: Sequence[_Sample],
+    alone: Trace,
+    volts: Mapping[str, Array],
+    scope: _Scope,
+) -> OscillatorCheck:
+    labels = {"o1": "first converter", "o2": "second converter", "go": "gyrator"}
+    outputs = tuple(
+        scope.reading(label, output, _extremes(np.clip(volts[output], -node.swing, node.swing)))
+        for point, label in labels.items()
+        if (output := net(name, point)) in volts
+    )
+    waveform = scope.waveform(name, _sample(name, node, alone))
+    return OscillatorCheck(name, trimmer, tuple(_stages(name, scan, scope)), waveform, outputs)
+
+
+def _follower_checks(
+    design: Design, oscillators: Mapping[str, OscillatorCheck], volts: Mapping[str, Array], scope: _Scope
+) -> Iterator[FollowerCheck]:
+    for group in part_groups(design):
+        if group.role == "oscillator":
+            continue
+        opamps = [part for part in group.parts if part.kind == "opamp"]
+        waveform = oscillators[opamps[0].owner].waveform
+        source = waveform.v_a if waveform.v_a.net == opamps[0].nets[0] else waveform.v_b
+        for opamp in opamps:
+            plus, _, output = opamp.nets
+            reading = scope.reading(opamp.designator, output, _extremes(volts[output]))
+            yield FollowerCheck(source, reading, plus == GROUND, waveform.frequency)
+
+
+def _row_check(design: Design, row: str, trace: Trace, judged: RowResult | None, scope: _Scope) -> RowCheck:
+    outputs = []
+    for readout, wanted in zip(judged.readouts, judged.expected, strict=True) if judged else ():
+        first, second = design.outputs[readout.name].channels
+        difference = float(np.sqrt(np.square(trace[first] - trace[second]).mean()))
+        figures = _scope_volts(difference), _scope_volts(readout.epsilon), round(readout.gamma, 2)
+        outputs.append(OutputCheck(readout.name, wanted, readout.bit, readout.state, *figures))
+    waveforms = {
+        name: scope.waveform(name, _sample(name, node, trace)) for name, node in design.nodes.items()
+    }
+    return RowCheck(row, tuple(outputs), waveforms)
+
+
+def _peak_loads(loads: Iterable[OpampLoad]) -> tuple[PeakLoad, ...]:
+    by_opamp: dict[tuple[str, str], list[OpampLoad]] = defaultdict(list)
+    for load in loads:
+        by_opamp[load.designator, load.role].append(load)
+    return tuple(
+        PeakLoad(
+            *opamp,
+            voltage=_scope_volts(max(load.voltage for load in rows)),
+            current=round(max(load.current for load in rows), 4),
+            share=round(max(load.share for load in rows), 2),
+        )
+        for opamp, rows in by_opamp.items()
+    )
+
+
+def _cautions(design: Design, oscillators: Mapping[str, OscillatorCheck]) -> list[str]:
+    """What the design asks for that the parts on this sheet may not give."""
+    names_by_caution: dict[str, list[str]] = defaultdict(list)
+    for name, node in design.nodes.items():
+        cautions = {
+            "No real coil has an ESR of 0 Ω, and a few ohms move every figure here. "
+            "Set esr to your coil's resistance or more, and make the sheet again.": not node.esr,
+            f"The figures are for op-amps with a gbw of {format_quantity(node.gbw, HERTZ)} and a headroom of "
+            f"{node.headroom:g} V, and a typical TL082 differs. Use chips that match, with the same pins.": (
+                (node.gbw, node.headroom) != (TL082_GBW, TL082_HEADROOM)
+            ),
+            f"±{node.supply:g} V is a TL082's absolute maximum. Lower the supply.": (
+                node.supply >= _HIGHEST_SUPPLY
+            ),
+            "The scan of R5 found no double scroll, so turning the trimmer will not show one.": all(
+                stage.waveform.regime != "double scroll" for stage in oscillators[name].stages
+            ),
+        }
+        for caution in filter(cautions.get, cautions):
+            names_by_caution[caution].append(name)
+    return [f"{', '.join(names)}: {caution}" for caution, names in names_by_caution.items()]
+
+
+def _by_row(sentences: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """Each sentence once, behind the rows to which it applies."""
+    rows_by_sentence: dict[str, list[str]] = defaultdict(list)
+    for row, own in sentences.items():
+        for sentence in own:
+            rows_by_sentence[sentence].append(row)
+    return tuple(
+        f"Row{'s' if len(rows) > 1 else ''} {', '.join(rows)}: {sentence}" if rows[0] else sentence
+        for sentence, rows in rows_by_sentence.items()
+    )
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    return float(values.min()), float(values.max())
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _scope_volts(volts: float) -> float:
+    """To 0.1 V, or to 10 mV below 1 V. Adding zero turns -0.0 into 0.0."""
+    return round(volts, 1 if abs(volts) >= 1 else 2) + 0.0

@@ -1,0 +1,177 @@
+"""The written wiring list is the netlist's circuit."""
+
+import csv
+from collections import Counter, defaultdict
+
+import pytest
+
+import synclogic as sl
+from synclogic.design.loading import builtin_names
+from synclogic.design.quantities import FARAD, HENRY, OHM, VOLT, parse_quantity
+from synclogic.drawing.build_files import save_build_sheet, wiring_csv
+from synclogic.files import write_text
+from synclogic.hardware.board import components
+from synclogic.hardware.bom import bill_of_materials
+from synclogic.hardware.trimmer import choose_trimmer
+from synclogic.hardware.wiring import wiring_list
+from synclogic.studies.build import build_sheet
+
+# + input, - input, V+, V- and output, from the datasheet's drawing of the package.
+PINOUT = {"A": (3, 2, 8, 4, 1), "B": (5, 6, 8, 4, 7)}
+UNITS = {"resistor": OHM, "capacitor": FARAD, "inductor": HENRY}
+
+
+def pair(**values):
+    """Two oscillators, a coupling and an input: six halves."""
+    design = sl.Design(
+        nodes={"A": sl.ChuaOscillator(), "B": sl.ChuaOscillator(r5="1.6k", c1="10.2n")},
+        couplings=[sl.ChuaCoupling(source="A", target="B", r="4.321k")],
+        inputs={"x": sl.ChuaInput(source="B", target="A", r="47k")},
+    )
+    return sl.load_design(design, values)
+
+
+DESIGNS = {
+    **{d.name: d for d in map(sl.load_design, builtin_names()) if d.name.startswith("chua")},
+    "gyrators": pair(inductor="gyrator"),
+    "odd halves": pair(**{"A.inductor": "gyrator"}),
+    "inverted input": pair(**{"x.invert": True, "x.tap": "vA"}),
+    "no esr": pair(esr=0),
+    "low supply": pair(supply=9),
+}
+
+
+def written(design, folder, coil_share=0.4):
+    coils = {name: coil_share * node.esr for name, node in design.nodes.items() if node.inductor == "coil"}
+    trimmers = {name: choose_trimmer(node.r5, 1400, 1900) for name, node in design.nodes.items()}
+    write_text(folder / "wiring.csv", wiring_csv(wiring_list(components(design, coils, trimmers))))
+    return read(folder)
+
+
+def read(folder):
+    with (folder / "wiring.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def element(kind, nets, value=None):
+    """Only an op-amp cares which way round it is."""
+    return kind, tuple(nets if kind == "opamp" else sorted(nets)), value and float(f"{value:.4g}")
+
+
+def from_netlist(design):
+    deck = sl.netlist(design, opamp="behavioural").rpartition(".ends")[2]
+    elements = Counter()
+    for name, *rest in (line.split() for line in deck.splitlines() if line[:1].isalpha()):
+        if kind := {"R": "resistor", "C": "capacitor", "L": "inductor"}.get(name[0]):
+            elements[element(kind, rest[:2], parse_quantity(rest[2], UNITS[kind]))] += 1
+        elif name.startswith("VRAIL"):
+            elements[element("rail", rest[:2], float(rest[2]))] += 1
+        elif name[0] in "XS":
+            elements[element("opamp", rest[:5]) if name[0] == "X" else element("switch", rest[:2])] += 1
+    return elements
+
+
+def from_wiring(lines):
+    """The circuit that a builder would get, with resistances in series added up."""
+    pins, parts = defaultdict(dict), {}
+    for line in lines:
+        assert int(line["pin"]) not in pins[line["part"]]
+        pins[line["part"]][int(line["pin"])] = "0" if line["net"] == "gnd" else line["net"]
+        parts[line["part"]] = line
+    uses = Counter(net for nets in pins.values() for net in nets.values())
+    found = []
+    for name, part in parts.items():
+        kind, nets = part["kind"], pins[name]
+        if kind == "chip":
+            assert sorted(nets) == [1, 2, 3, 4, 5, 6, 7, 8]
+            for numbers in PINOUT.values():
+                plus, minus, positive, negative, output = half = [nets[number] for number in numbers]
+                tied_off = (plus, minus, positive, negative, uses[output]) == ("0", output, "vcc", "vee", 2)
+                found += [] if tied_off else [("opamp", half, None)]
+        elif kind == "supply":
+            volts = parse_quantity(part["value"].removeprefix("±"), VOLT)
+            found += [("rail", [nets[1], nets[2]], volts), ("rail", [nets[3], nets[2]], -volts)]
+        elif kind == "switch":
+            found.append((kind, [nets[1], nets[2]], None))
+        elif kind == "trimmer":
+            assert nets[2] == nets[3]
+            assert 0 < parse_quantity(part["resistance"], OHM) < parse_quantity(part["value"], OHM)
+            found.append(("extra", [nets[1], nets[2]], parse_quantity(part["resistance"], OHM)))
+        elif kind == "inductor" and (own := parse_quantity(part["resistance"], OHM)):
+            inside = name.removeprefix("L1_").lower() + "_inside"
+            found.append((kind, [nets[1], inside], parse_quantity(part["value"], HENRY)))
+            found.append(("extra", [inside, nets[2]], own))
+        elif not (kind == "capacitor" and set(nets.values()) in ({"vcc", "0"}, {"vee", "0"})):
+            found.append((kind, [nets[1], nets[2]], parse_quantity(part["value"], UNITS[kind])))
+    for extra in [each for each in found if each[0] == "extra"]:
+        found.remove(extra)
+        nets, ohms = set(extra[1]), extra[2]
+        for joint in extra[1]:
+            others = [each for each in found if joint in each[1]]
+            if len(others) == 1 and others[0][0] == "resistor":
+                found.remove(others[0])
+                nets, ohms = nets ^ set(others[0][1]), ohms + others[0][2]
+        found.append(("resistor", list(nets), ohms))
+    # The netlist's coil is ideal, so its net lies inside the real one.
+    return Counter(element(k, [net.replace("_inside", "_coil") for net in n], v) for k, n, v in found)
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_the_wiring_list_is_the_netlist(name, tmp_path):
+    assert from_wiring(written(DESIGNS[name], tmp_path)) == from_netlist(DESIGNS[name])
+
+
+def test_so_is_that_of_a_saved_sheet(tmp_path):
+    design = pair(**{"B.inductor": "gyrator", "settle": "5ms", "window": "15ms"})
+    save_build_sheet(build_sheet(design, coil_resistance="12R4"), tmp_path)
+    assert from_wiring(read(tmp_path)) == from_netlist(design)
+
+
+def test_a_coil_that_has_the_whole_esr_gets_no_pad(tmp_path):
+    lines = written(pair(), tmp_path, coil_share=1)
+    assert not [line for line in lines if line["part"].startswith("RP_")]
+    assert from_wiring(lines) == from_netlist(pair())
+
+
+def test_any_moved_pin_or_changed_value_is_noticed(tmp_path):
+    design = pair(**{"A.inductor": "gyrator"})
+    lines, wanted = written(design, tmp_path), from_netlist(design)
+
+    def noticed(changed):
+        try:
+            return from_wiring(changed) != wanted
+        except AssertionError:
+            return True
+
+    assert not noticed(lines)
+    for index, line in enumerate(lines):
+        elsewhere = "a_va" if line["net"] != "a_va" else "b_va"
+        assert noticed([*lines[:index], line | {"net": elsewhere}, *lines[index + 1 :]]), line
+    for part, column in (
+        ("RP_B", "value"),
+        ("L1_B", "resistance"),
+        ("R5F_A", "value"),
+        ("R5T_A", "resistance"),
+    ):
+        assert noticed([line | {column: "5 Ω"} if line["part"] == part else line for line in lines]), part
+
+
+@pytest.mark.parametrize(("name", "spares"), [("odd halves", 1), ("gyrators", 0)])
+def test_chips_are_tied_off_and_decoupled(name, spares, tmp_path):
+    lines = written(DESIGNS[name], tmp_path)
+    chips = {line["part"] for line in lines if line["kind"] == "chip"}
+    used = sum(kind == "opamp" for kind, _, _ in from_netlist(DESIGNS[name]).elements())
+    assert 2 * len(chips) - used == spares
+    ceramics = Counter(line["net"] for line in lines if line["part"].startswith("CD"))
+    assert ceramics == {"vcc": len(chips), "vee": len(chips), "gnd": 2 * len(chips)}
+    polarized = {(line["part"], line["function"]): line["net"] for line in lines}
+    assert (polarized["CBP", "positive lead"], polarized["CBN", "negative lead"]) == ("vcc", "vee")
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_the_bill_has_each_wired_part_once(name):
+    bill = bill_of_materials(DESIGNS[name])
+    bought = [(designator, line.value) for line in bill for designator in line.designators]
+    wired = {(pin.part, pin.value) for pin in wiring_list(components(DESIGNS[name]))}
+    assert sorted(bought) == sorted(wired)
+    assert sum(line.quantity for line in bill) == len(wired) > len(bill)
