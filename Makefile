@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint acceptance generated setup
 
 demo: setup
-	$(BIN)/synclogic compare chua-xnor
+	$(BIN)/synclogic compare chua-xnor --out build/demo
 
 test: lint
 	$(BIN)/pytest -n auto --dist worksteal

@@ -8,4 +8,10 @@ from synclogic.files import write_text
 ROOT = Path(__file__).resolve().parent.parent
 
 for design in synclogic.list_designs():
+    if not design.name.startswith("chua-"):
+        continue
     write_text(ROOT / "netlists" / f"{design.name}.cir", synclogic.netlist(design))
+    if not design.name.endswith("-published"):
+        folder = ROOT / "analog" / design.name
+        synclogic.save_build_sheet(synclogic.build_sheet(design), folder)
+        (folder / "result.json").unlink()  # large, and nothing that the sheet does not say

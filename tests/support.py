@@ -1,7 +1,9 @@
 """Helpers that several test files share."""
 
+import os
 import re
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -49,3 +51,15 @@ def plain_ngspice(deck, folder, *options):
     header, _, data = raw.read_bytes().partition(b"Binary:\n")
     names = re.findall(r"^\t\d+\t(\S+)", header.decode(), re.MULTILINE)
     return dict(zip(names, np.frombuffer(data).reshape(-1, len(names)).T, strict=True))
+
+
+def double_slowly(number):
+    time.sleep(0.02 * (number % 3))
+    return 2 * number, os.getpid()
+
+
+def die_once(marker):
+    if not marker.exists():
+        marker.touch()
+        os._exit(9)
+    return marker.name

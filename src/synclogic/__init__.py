@@ -16,12 +16,17 @@ if TYPE_CHECKING:
     from synclogic.design.readouts import SyncReadout
     from synclogic.design.schema import Design, Simulation
     from synclogic.design.writing import save_design
+    from synclogic.drawing.build_files import save_build_sheet
+    from synclogic.drawing.plots import plot
+    from synclogic.drawing.schematic import save_schematic, schematic
     from synclogic.errors import EngineError, InputError, SynclogicError
+    from synclogic.results.build import BuildSheet
     from synclogic.results.sweep import SweepResult
     from synclogic.results.tune import TuneResult
     from synclogic.results.verify import CompareResult, VerifyResult
     from synclogic.results.yields import YieldResult
     from synclogic.storage import load_result, save_result
+    from synclogic.studies.build import build_sheet
     from synclogic.studies.circuits import build_circuit, netlist, verify_circuit
     from synclogic.studies.compare import compare
     from synclogic.studies.doctor import doctor
@@ -32,11 +37,12 @@ if TYPE_CHECKING:
     from synclogic.trace import Trace
 
 __all__ = [
-    "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CompareResult", "Design", "EngineError", "InputError",
-    "RowResult", "Simulation", "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult",
-    "VerifyResult", "YieldResult", "build_circuit", "compare", "doctor", "estimate_yield", "judge",
-    "list_designs", "load_design", "load_result", "measure_node", "measure_sync", "netlist", "save_design",
-    "save_result", "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
+    "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CompareResult", "Design", "EngineError",
+    "InputError", "RowResult", "Simulation", "SweepResult", "SyncReadout", "SynclogicError", "Trace",
+    "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "compare", "doctor",
+    "estimate_yield", "judge", "list_designs", "load_design", "load_result", "measure_node", "measure_sync",
+    "netlist", "plot", "save_build_sheet", "save_design", "save_result", "save_schematic", "schematic",
+    "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -48,12 +54,17 @@ _NAMES_BY_MODULE = {
     "design.readouts": ("SyncReadout",),
     "design.schema": ("Design", "Simulation"),
     "design.writing": ("save_design",),
+    "drawing.build_files": ("save_build_sheet",),
+    "drawing.plots": ("plot",),
+    "drawing.schematic": ("save_schematic", "schematic"),
     "errors": ("EngineError", "InputError", "SynclogicError"),
+    "results.build": ("BuildSheet",),
     "results.sweep": ("SweepResult",),
     "results.tune": ("TuneResult",),
     "results.verify": ("CompareResult", "VerifyResult"),
     "results.yields": ("YieldResult",),
     "storage": ("load_result", "save_result"),
+    "studies.build": ("build_sheet",),
     "studies.circuits": ("build_circuit", "netlist", "verify_circuit"),
     "studies.compare": ("compare",),
     "studies.doctor": ("doctor",),

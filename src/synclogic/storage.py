@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import get_args
 
@@ -10,8 +11,9 @@ from pydantic import ValidationError
 
 from synclogic.design.spec import explain
 from synclogic.errors import InputError
-from synclogic.files import PathLike, read_text, write_text
+from synclogic.files import PathLike, atomic_writer, read_text, write_text
 from synclogic.results.base import FORMAT
+from synclogic.results.build import BuildSheet
 from synclogic.results.sweep import SweepResult
 from synclogic.results.tune import TuneResult
 from synclogic.results.verify import CompareResult, VerifyResult
@@ -19,26 +21,69 @@ from synclogic.results.yields import YieldResult
 from synclogic.trace import Trace
 
 RESULT_FILE = "result.json"
+REPORT_FILE = "report.html"
 _LARGEST_FILE = 1 << 30
 
 StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult
-_KINDS: dict[str, type[StoredResult]] = {
-    kind.model_fields["kind"].default: kind for kind in get_args(StoredResult)
+_KINDS: dict[str, type[StoredResult | BuildSheet]] = {
+    kind.model_fields["kind"].default: kind for kind in (*get_args(StoredResult), BuildSheet)
 }
 
 
 def save_result(result: StoredResult, folder: PathLike) -> None:
-    """Write `result.json` and the traces into `folder`, which is made if need be."""
+    """Write `result.json`, `report.html` and the traces or a sweep's tables and plots into `folder`."""
     folder = Path(folder)
     if isinstance(result, CompareResult):
-        _save_traces(result.ode, folder / "ode")
-        _save_traces(result.spice, folder / "spice")
+        for each in result.engines:
+            _save_traces(each, folder / each.engine)
     elif isinstance(result, VerifyResult):
         _save_traces(result, folder)
+    elif isinstance(result, SweepResult):
+        _save_sweep_tables(result, folder)
     write_text(folder / RESULT_FILE, result.to_json() + "\n")
+    _save_report(result, folder)
 
 
-def load_result(path: PathLike) -> StoredResult:
+def _save_report(result: StoredResult, folder: Path) -> None:
+    # Imported here because matplotlib is slow to load, and opening a result does not need it.
+    from synclogic.drawing.figures import png_bytes
+    from synclogic.drawing.plots import plotters
+    from synclogic.drawing.report import report_html
+
+    pictures = {name: png_bytes(draw()) for name, draw in plotters(result).items()}
+    if isinstance(result, SweepResult):
+        for name, png in pictures.items():
+            with atomic_writer(folder / f"{name}.png") as file:
+                file.write(png)
+    write_text(folder / REPORT_FILE, report_html(result, result.definition, pictures))
+
+
+def _save_sweep_tables(result: SweepResult, folder: Path) -> None:
+    def write(name: str, header: list[str], rows: Iterable[Iterable[object]]) -> None:
+        lines = (",".join("" if cell is None else str(cell) for cell in row) for row in (header, *rows))
+        write_text(folder / name, "\n".join(lines) + "\n")
+
+    keys = [axis.key for axis in result.axes]
+    fields = ["regime", "amplitude", "frequency", "lyapunov", "passing", "margin"]
+    write(
+        "sweep.csv",
+        [*keys, *fields, "failing_rows"],
+        (
+            # Behind a word, or a spreadsheet would read row 01 as the number 1.
+            [
+                *point.values,
+                *(getattr(point, f) for f in fields),
+                " ".join(f"row-{r}" for r in point.failing_rows),
+            ]
+            for point in result.points
+        ),
+    )
+    if len(keys) == 1:
+        peaks = ([point.values[0], peak] for point in result.points for peak in point.peaks)
+        write("bifurcation.csv", [*keys, f"{result.node}.vA"], peaks)
+
+
+def load_result(path: PathLike) -> StoredResult | BuildSheet:
     """Open a saved folder or a JSON result, with its traces if they lie beside it."""
     file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     text = read_text(file, _LARGEST_FILE)

@@ -48,6 +48,13 @@ class Readout:
     cause: Cause | None
     """Why the bit is not the intended one."""
 
+    @property
+    def margin_text(self) -> str:
+        """Such as "+30% ε"; empty when the bit is undecided."""
+        if self.margin is None:
+            return ""
+        return f"{self.margin:+.0%} {'γ' if self.margin_measure == 'gamma' else 'ε'}"
+
 
 @dataclass(frozen=True)
 class RowResult:

@@ -9,6 +9,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from synclogic.cli import design_commands, study_commands, verify_commands
+from synclogic.cli.build_command import build_command
+from synclogic.cli.schematic_command import schematic_command
 from synclogic.errors import EngineError, InputError
 
 _BAD_INPUT, _ENGINE_FAILED = 2, 3
@@ -28,6 +30,8 @@ app.command("yield")(study_commands.yield_command)
 app.command("sweep")(study_commands.sweep_command)
 app.command("tune")(study_commands.tune_command)
 app.command("netlist")(design_commands.netlist_command)
+app.command("schematic")(schematic_command)
+app.command("build")(build_command)
 app.command("doctor")(verify_commands.doctor_command)
 
 
@@ -55,6 +59,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # γ and Ω must not crash an ASCII terminal
+    os.environ["MPLBACKEND"] = "agg"  # or importing schemdraw would search for a display
     # Unwind as Ctrl-C does, so that workers and partial files are cleared away.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     run(sys.argv[1:])

@@ -96,7 +96,7 @@ def finish(
 ) -> None:
     """Save and print a result, and exit with 0 if it is `good`, else 1."""
     if out is not None:
-        from synclogic.storage import save_result
+        from synclogic.storage import REPORT_FILE, save_result
 
         save_result(result, out)
     if as_json:
@@ -104,5 +104,5 @@ def finish(
     else:
         show(result)
         if out is not None:
-            say(f"Saved in {out}")
+            say(f"Report: {out / REPORT_FILE}")
     raise typer.Exit(0 if good else 1)

@@ -24,9 +24,6 @@ def schematic_command(
     as_json: options.AsJson = False,
 ) -> None:
     """Draw the circuit: the network, and a sheet for each oscillator."""
-    import matplotlib
-
-    matplotlib.use("agg")  # or importing schemdraw would search for a display
     from synclogic.drawing.schematic import design_sheets, save_schematic
 
     loaded = synclogic.load_design(design, options.assignments(settings))

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from synclogic.cli.output import new_table, say, show_table
-from synclogic.cli.truth_tables import say_verdict, show_sentences
+from synclogic.cli.truth_tables import say_paragraph, say_verdict
 from synclogic.results.sweep import SweepPoint, SweepResult
 from synclogic.results.tune import TuneResult
 from synclogic.results.yields import YieldResult, tolerance_text
@@ -26,14 +26,7 @@ def show_yield(result: YieldResult) -> None:
         for each in result.sensitivities:
             table.add_row(each.part, f"±{each.tolerance * 100:g}%", f"{each.share:.0%}", each.worse_when)
         show_table(table)
-    else:
-        say("No single part stands out from chance on this many boards.")
-    if result.control:
-        say(f"Control, with the couplings cut: {result.control} work.")
-    if result.spice:
-        say(str(result.spice))
-    if result.engine_failures:
-        say(f"ngspice failed on {result.engine_failures} more boards, which are not counted.")
+    say_paragraph(result.remarks)
     say_verdict(result.verdict, good=result.passed)
 
 
@@ -82,7 +75,7 @@ def show_tune(result: TuneResult) -> None:
         "apart and in sequence."
     )
     if result.spice:
-        show_sentences(result.spice, "SPICE, row")
+        say_paragraph(result.spice.remarks, "SPICE  ")
     say_verdict(result.verdict, good=result.found)
     if not result.found:
         say(

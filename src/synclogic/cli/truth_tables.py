@@ -1,15 +1,11 @@
 """`verify` and `compare` results as text."""
 
-from collections.abc import Iterable
-
 from rich.text import Text
 
-from synclogic.analysis.readout import UNDECIDED, Readout, RowResult
+from synclogic.analysis.readout import UNDECIDED, Readout
 from synclogic.analysis.regime import NodeMeasures
 from synclogic.cli.output import new_table, say, show_table
 from synclogic.results.verify import CompareResult, VerifyResult
-
-_SYMBOLS = {"epsilon": "ε", "lag_epsilon": "ε", "gamma": "γ"}
 
 
 def show_verify(result: VerifyResult) -> None:
@@ -28,7 +24,7 @@ def show_verify(result: VerifyResult) -> None:
                 _judgement(readout),
             )
     show_table(table)
-    show_sentences(result)
+    say_paragraph(result.remarks)
     say_verdict(result.verdict, good=result.passed)
 
 
@@ -51,43 +47,27 @@ def show_compare(result: CompareResult) -> None:
             nodes.add_row(row, name, *_size(left.nodes[name]), *_size(right.nodes[name]))
     show_table(nodes)
     show_table(bits)
-    show_sentences(ode, "ODE, row")
-    show_sentences(spice, "SPICE, row")
-    _say_by_row("Row", ((row, each) for row, sentences in result.differences.items() for each in sentences))
+    say_paragraph(ode.remarks, "ODE    ")
+    say_paragraph(spice.remarks, "SPICE  ")
+    say_paragraph([f"Row {row}: {each}" for row, found in result.differences.items() for each in found])
     say_verdict(f"ODE    {ode.verdict}", good=ode.passed)
     say_verdict(f"SPICE  {spice.verdict}", good=spice.passed)
     say_verdict(result.verdict, good=result.agree)
 
 
-def show_sentences(result: VerifyResult, prefix: str = "Row") -> None:
-    """The rows' problems and warnings."""
-
-    def sentences(row: RowResult) -> tuple[str, ...]:
-        return (*row.problems, *(f"Warning: {warning}" for warning in row.warnings))
-
-    _say_by_row(prefix, ((row.inputs, each) for row in result.rows for each in sentences(row)))
+def say_paragraph(sentences: list[str], prefix: str = "") -> None:
+    for sentence in sentences:
+        say(prefix + sentence)
+    if sentences:
+        say()
 
 
 def say_verdict(verdict: str, *, good: bool) -> None:
     say(verdict, "bold green" if good else "bold red")
 
 
-def _say_by_row(prefix: str, sentences: Iterable[tuple[str, str]]) -> None:
-    """Each sentence once, behind the rows to which it applies."""
-    rows_by_sentence: dict[str, list[str]] = {}
-    for row, sentence in sentences:
-        rows_by_sentence.setdefault(sentence, []).append(row)
-    for sentence, rows in rows_by_sentence.items():
-        say(f"{prefix}{'s' if len(rows) > 1 else ''} {', '.join(rows)}: {sentence}")
-    if rows_by_sentence:
-        say()
-
-
 def _measures(readout: Readout) -> tuple[str, str, str, str]:
-    margin = (
-        "" if readout.margin_measure is None else f"{readout.margin:+.0%} {_SYMBOLS[readout.margin_measure]}"
-    )
-    return readout.bit, f"{readout.gamma:.3f}", f"{readout.epsilon:.3f}", margin
+    return readout.bit, f"{readout.gamma:.3f}", f"{readout.epsilon:.3f}", readout.margin_text
 
 
 def _size(node: NodeMeasures) -> tuple[str, str, str]:

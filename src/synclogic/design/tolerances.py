@@ -23,7 +23,7 @@ _WIDEST = 0.5
 _DIODE_AND_TANK = dict.fromkeys(("r5", "r1a", "r1b", "r3", "r2a", "r2b", "r4"), "r") | {"c1": "c", "c2": "c"}
 _KINDS_BY_FIELD = {
     "coil": _DIODE_AND_TANK | {"l": "l", "esr": "esr", "swing": "swing", "gbw": "gbw"},
-    "gyrator": _DIODE_AND_TANK | {"esr": "r", "cg": "c", "rg": "r", "swing": "swing", "gbw": "gbw"},
+    "gyrator": _DIODE_AND_TANK | {"esr": "esr", "cg": "c", "rg": "r", "swing": "swing", "gbw": "gbw"},
 }
 # The figures of the design file that a measurement of these would be entered as.
 _PINNED_BY = {"swing": "headroom", "rg": "l"}

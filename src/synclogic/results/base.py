@@ -18,3 +18,8 @@ class Result(BaseModel):
 
     def to_json(self) -> str:
         return self.model_dump_json(indent=2, ensure_ascii=True)
+
+    def _repr_html_(self) -> str | None:
+        from synclogic.drawing.pages import summary_html
+
+        return summary_html(self)

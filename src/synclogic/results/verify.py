@@ -40,6 +40,23 @@ class VerifyResult(Result):
         return method_text(self.opamp, self.seed, sequence=self.sequence) + control
 
     @property
+    def engines(self) -> tuple["VerifyResult", ...]:
+        """This result alone, where a `CompareResult` has two."""
+        return (self,)
+
+    @property
+    def remarks(self) -> list[str]:
+        """Each problem and warning once, behind the rows to which it applies."""
+        rows_by_sentence: dict[str, list[str]] = {}
+        for row in self.rows:
+            for sentence in (*row.problems, *(f"Warning: {warning}" for warning in row.warnings)):
+                rows_by_sentence.setdefault(sentence, []).append(row.inputs)
+        return [
+            f"Row{'s' if len(rows) > 1 else ''} {', '.join(rows)}: {sentence}"
+            for sentence, rows in rows_by_sentence.items()
+        ]
+
+    @property
     def verdict(self) -> str:
         """One sentence that starts with PASS or FAIL."""
         right = sum(row.passed for row in self.rows)
@@ -65,6 +82,14 @@ class CompareResult(Result):
     """The number of ODE runs whose scatter the SPICE run was held against."""
     ode: VerifyResult
     spice: VerifyResult
+
+    @property
+    def engines(self) -> tuple[VerifyResult, ...]:
+        return self.ode, self.spice
+
+    @property
+    def definition(self) -> Design:
+        return self.ode.definition
 
     @property
     def verdict(self) -> str:

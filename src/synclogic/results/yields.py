@@ -111,6 +111,20 @@ class YieldResult(Result):
         return method_text(self.opamp, self.seed, sequence=self.sequence)
 
     @property
+    def remarks(self) -> list[str]:
+        """The control, the SPICE check and whatever else stands beside the yield, as sentences."""
+        sentences = (
+            [] if self.sensitivities else ["No single part stands out from chance on this many boards."]
+        )
+        if self.control:
+            sentences.append(f"Control, with the couplings cut: {self.control} work.")
+        if self.spice:
+            sentences.append(str(self.spice))
+        if self.engine_failures:
+            sentences.append(f"ngspice failed on {self.engine_failures} more boards, which are not counted.")
+        return sentences
+
+    @property
     def verdict(self) -> str:
         """One sentence that starts with PASS or FAIL."""
         share = Share(self.boards, self.working, self.interval)

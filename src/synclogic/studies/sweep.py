@@ -185,7 +185,7 @@ def _axes(design: Design, vary: Mapping[str, str | Iterable[object]]) -> tuple[A
             if isinstance(values, str)
             else _listed(quantity, values, where)
         )
-        axes.append(Axis(key, quantity.unit.symbol, points, log))
+        axes.append(Axis(key.strip(), quantity.unit.symbol, points, log))
     if (total := math.prod(len(axis.values) for axis in axes)) > MOST_POINTS:
         raise InputError(
             f"--vary: that makes {total:,} points, and the limit is {MOST_POINTS:,}. Give fewer."

@@ -13,6 +13,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
+from synclogic.drawing.figures import NotebookFigure
 from synclogic.drawing.schematic.marks import FRAME_COLOUR, LINE_WIDTH, POINTS_PER_UNIT, Picture
 
 _INCHES_PER_UNIT = POINTS_PER_UNIT / 72
@@ -20,20 +21,11 @@ _SCREEN_DPI, _PRINT_DPI = 130, 300
 _MOST_PIXELS = 60e6
 
 
-class SchematicFigure(Figure):
-    """Shows in Jupyter by itself; a plain Figure does so only once pyplot has been used."""
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png")
-        return buffer.getvalue()
-
-
 def to_figure(picture: Picture, dpi: float = _SCREEN_DPI) -> Figure:
     """A large picture gets a lower resolution than `dpi`, which bounds the memory that it takes."""
     width, height = picture.width * _INCHES_PER_UNIT, picture.height * _INCHES_PER_UNIT
     dpi = min(dpi, math.floor(math.sqrt(_MOST_PIXELS / (width * height))))
-    figure = SchematicFigure(figsize=(width, height), dpi=dpi, facecolor="white")
+    figure = NotebookFigure(figsize=(width, height), dpi=dpi, facecolor="white")
     figure.set_layout_engine("none")
     transform = Affine2D().scale(_INCHES_PER_UNIT) + figure.dpi_scale_trans
 

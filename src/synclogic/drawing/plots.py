@@ -1,0 +1,51 @@
+"""The plots that each kind of result has, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from synclogic.drawing import study_plots, sweep_plots, trace_plots
+from synclogic.errors import InputError, suggest
+from synclogic.results.base import Result
+from synclogic.results.sweep import SweepResult
+from synclogic.results.tune import TuneResult
+from synclogic.results.verify import CompareResult, VerifyResult
+from synclogic.results.yields import YieldResult
+
+
+def plot(result: Result, name: str | None = None) -> Figure:
+    """A matplotlib figure of a result; by default the first that it has.
+
+    `verify` and `compare` have "traces", "xy", "attractors" and "course". `sweep` has "bifurcation",
+    "lyapunov", "regime" and "window". `yield` has "sensitivities", and `tune` has "history".
+    """
+    available = plotters(result)
+    if not available:
+        raise InputError("This result has nothing to plot. Traces come with a result opened from its folder.")
+    chosen = next(iter(available)) if name is None else name.strip().lower()
+    if chosen not in available:
+        raise InputError(f"This result has no plot {name!r}. {suggest(chosen, available)}")
+    return available[chosen]()
+
+
+def plotters(result: Result) -> dict[str, Callable[[], Figure]]:
+    """Each plot that `result` has the data for."""
+    if isinstance(result, VerifyResult | CompareResult):
+        if not all(each.traces for each in result.engines):
+            return {}
+        of_traces = (trace_plots.traces, trace_plots.xy, trace_plots.attractors, trace_plots.course)
+        return {draw.__name__: partial(draw, result.engines) for draw in of_traces}
+    if isinstance(result, SweepResult):
+        wanted = {
+            sweep_plots.bifurcation: len(result.axes) == 1,
+            sweep_plots.lyapunov: result.points[0].lyapunov is not None,
+            sweep_plots.regime: True,
+            sweep_plots.window: bool(result.definition.outputs),
+        }
+        return {draw.__name__: partial(draw, result) for draw, has_data in wanted.items() if has_data}
+    if isinstance(result, YieldResult) and result.sensitivities:
+        return {"sensitivities": partial(study_plots.sensitivities, result)}
+    if isinstance(result, TuneResult):
+        return {"history": partial(study_plots.history, result)}
+    return {}

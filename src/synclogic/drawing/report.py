@@ -1,0 +1,63 @@
+"""The report: one HTML file that holds its own pictures and opens offline."""
+
+import base64
+from collections.abc import Mapping
+
+from synclogic.design.schema import Design
+from synclogic.drawing.pages import render
+from synclogic.drawing.schematic import schematic_svgs
+from synclogic.drawing.trace_plots import plotted_rows
+from synclogic.hardware.bom import bill_of_materials
+from synclogic.results.base import Result
+from synclogic.results.verify import CompareResult, VerifyResult
+
+_MOST_NODES_DRAWN = 24
+_CAPTIONS = {
+    "traces": ("Traces", "The last cycles of the two signals from which each bit is read."),
+    "xy": (
+        "XY mode",
+        "What a scope shows with one signal on each axis: a thin diagonal is complete synchronization, "
+        "a band or a ring is phase synchronization, and a filled cloud is none.",
+    ),
+    "attractors": ("Attractors", "Each oscillator's vB against its vA."),
+    "course": (
+        "Over time",
+        "ε and γ in a sliding window an eighth as long as the judged one. The grey line is the threshold.",
+    ),
+    "bifurcation": (
+        "Bifurcation diagram",
+        "One line is a cycle, a few are its doublings, and a band is chaos.",
+    ),
+    "lyapunov": ("Lyapunov exponent", "Positive for chaos, zero for a cycle and negative at rest."),
+    "regime": ("Regime", "What the watched oscillator does."),
+    "window": ("Where the truth table holds", "With nominal parts; a built board needs room on both sides."),
+    "sensitivities": (
+        "The parts that matter most",
+        "Buy these to a closer tolerance, or measure and pin them.",
+    ),
+    "history": (
+        "The search",
+        "The best score of each generation, from −1 to 1. It drops where the search moves on to more boards.",
+    ),
+}
+
+
+def report_html(result: Result, design: Design, pictures: Mapping[str, bytes]) -> str:
+    """The page for a result of `design`. `pictures` are its plots as PNG, by name."""
+    left_out = 0
+    if isinstance(result, VerifyResult | CompareResult) and pictures:
+        left_out = len(result.engines[0].rows) - len(plotted_rows(result.engines))
+    sheets = schematic_svgs(design) if len(design.nodes) <= _MOST_NODES_DRAWN else {}
+    return render(
+        "report.html",
+        result=result,
+        design=design,
+        figures=[(*_CAPTIONS[name], _data_uri("image/png", png)) for name, png in pictures.items()],
+        rows_left_out=left_out,
+        sheets={title: _data_uri("image/svg+xml", svg.encode()) for title, svg in sheets.items()},
+        parts=bill_of_materials(design),
+    )
+
+
+def _data_uri(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

@@ -1,0 +1,75 @@
+import pytest
+from scipy import stats
+from support import BRIEF
+
+import synclogic as sl
+from synclogic.results.yields import Share
+
+SHORT = sl.load_design("chua-xnor", {"settle": "10ms", "window": "20ms"})
+
+
+@pytest.mark.parametrize(("working", "boards"), [(0, 10), (7, 10), (981, 1000), (30, 30)])
+def test_the_interval_is_wilsons(working, boards):
+    expected = stats.binomtest(working, boards).proportion_ci(method="wilson")
+    assert Share.of(working, boards).interval == pytest.approx((expected.low, expected.high))
+
+
+@pytest.mark.parametrize(
+    ("name", "percent", "least"),
+    [
+        ("xnor", 2, 0.98),
+        ("and", 2, 0.98),
+        ("xnor", 5, 0.9),
+        ("and", 5, 0.9),
+        ("nand", 2, 0.9),
+        ("nor", 2, 0.9),
+    ],
+)
+def test_the_builtin_gates_reach_their_yields(name, percent, least):
+    """On fewer boards than the figures in docs/results.md, which `make acceptance` measures."""
+    result = sl.estimate_yield(f"chua-{name}", boards=200, tolerance=f"{percent}%,r=1%", jobs=1)
+    assert result.working >= least * 200
+
+
+def test_the_seed_alone_fixes_the_result():
+    one, two, other = (
+        sl.estimate_yield(SHORT, boards=40, tolerance="8%", seed=seed, jobs=jobs)
+        for seed, jobs in ((1, 1), (1, 2), (2, 1))
+    )
+    assert one.to_json() == two.to_json()
+    assert one.failures != other.failures
+
+
+def test_the_part_that_matters_is_found_with_its_direction_and_its_failures():
+    result = sl.estimate_yield(
+        sl.load_design(SHORT, {"S.r5": "1.8k"}),
+        boards=150,
+        tolerance="0.1%,gbw=0,swing=0,S.r5=15%",
+        rows="00,11",
+        jobs=1,
+    )
+    assert (result.sensitivities[0].part, result.sensitivities[0].worse_when) == ("S.r5", "high")
+    assert result.sensitivities[0].share > 0.5
+    assert (result.failures[0].row, result.failures[0].cause) == ("11", "dead")
+    counts = [failure.boards for failure in result.failures]
+    assert max(counts) <= result.boards - result.working <= sum(counts)
+    assert (result.passed, result.control.working) == (False, 0)
+
+
+def test_a_pinned_measurement_is_used():
+    result = sl.estimate_yield(SHORT, boards=8, pinned={"A1.r5": "2.4k", "S.r5": "2.4k", "c1": None}, jobs=1)
+    assert (result.working, result.pinned) == (0, ("A1.r5", "S.r5", "c1"))
+
+
+def test_spice_runs_the_very_same_boards():
+    """Only S.r5 decides here, so verdicts agree on every board only if both engines got the same draws."""
+    design = sl.load_design("chua-xnor", BRIEF | {"S.r5": "2k"})
+    options = {"boards": 8, "tolerance": "0%,S.r5=25%", "rows": "11", "opamp": "behavioural"}
+    result = sl.estimate_yield(design, spice_boards=8, **options)
+    assert 0 < result.working < 8
+    assert (result.spice.boards, result.spice.agreeing) == (8, 8)
+
+
+def test_boards_on_which_ngspice_fails_are_not_counted_as_gates_that_fail():
+    with pytest.raises(sl.EngineError, match="time limit"):
+        sl.estimate_yield(SHORT, boards=1, engine="spice", rows="00", timeout=0.01)
