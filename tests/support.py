@@ -14,6 +14,7 @@ from synclogic.progress import silent
 from synclogic.studies.engines import Simulator, all_traces
 
 ROOT = Path(__file__).resolve().parent.parent
+CIRCUITS = [design for design in sl.list_designs() if design.name.startswith("chua-")]
 BRIEF = {"settle": "5ms", "window": "15ms"}
 BRIEF_OPTIONS = ("--set", "settle=5ms", "--set", "window=15ms")
 

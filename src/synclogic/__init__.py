@@ -8,13 +8,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from synclogic.analysis.readout import RowResult
     from synclogic.analysis.regime import measure_node
+    from synclogic.analysis.rows import RowResult
+    from synclogic.analysis.spikes import measure_spike_sync, spike_sync_over_time, spike_times
     from synclogic.analysis.sync import measure_sync, sync_over_time
-    from synclogic.design.chua import ChuaCoupling, ChuaInput, ChuaOscillator
+    from synclogic.design.chua import ChuaCoupling, ChuaInput, ChuaOscillator, SyncReadout
+    from synclogic.design.columns import Column, ColumnCoupling, ColumnInput, ColumnReadout
     from synclogic.design.loading import list_designs, load_design
-    from synclogic.design.readouts import SyncReadout
-    from synclogic.design.schema import Design, Simulation
+    from synclogic.design.neurons import Neuron, NeuronInput, SpikeReadout
+    from synclogic.design.schema import Design, Simulation, Step
     from synclogic.design.writing import save_design
     from synclogic.drawing.build_files import save_build_sheet
     from synclogic.drawing.plots import plot
@@ -37,22 +39,26 @@ if TYPE_CHECKING:
     from synclogic.trace import Trace
 
 __all__ = [
-    "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CompareResult", "Design", "EngineError",
-    "InputError", "RowResult", "Simulation", "SweepResult", "SyncReadout", "SynclogicError", "Trace",
-    "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "compare", "doctor",
-    "estimate_yield", "judge", "list_designs", "load_design", "load_result", "measure_node", "measure_sync",
-    "netlist", "plot", "save_build_sheet", "save_design", "save_result", "save_schematic", "schematic",
-    "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
+    "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "Column", "ColumnCoupling", "ColumnInput",
+    "ColumnReadout", "CompareResult", "Design", "EngineError", "InputError", "Neuron", "NeuronInput",
+    "RowResult", "Simulation", "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError",
+    "Trace", "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "compare",
+    "doctor", "estimate_yield", "judge", "list_designs", "load_design", "load_result", "measure_node",
+    "measure_spike_sync", "measure_sync", "netlist", "plot", "save_build_sheet", "save_design",
+    "save_result", "save_schematic", "schematic", "spike_sync_over_time", "spike_times", "sweep",
+    "sync_over_time", "tune", "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
-    "analysis.readout": ("RowResult",),
     "analysis.regime": ("measure_node",),
+    "analysis.rows": ("RowResult",),
+    "analysis.spikes": ("measure_spike_sync", "spike_sync_over_time", "spike_times"),
     "analysis.sync": ("measure_sync", "sync_over_time"),
-    "design.chua": ("ChuaCoupling", "ChuaInput", "ChuaOscillator"),
+    "design.chua": ("ChuaCoupling", "ChuaInput", "ChuaOscillator", "SyncReadout"),
+    "design.columns": ("Column", "ColumnCoupling", "ColumnInput", "ColumnReadout"),
     "design.loading": ("list_designs", "load_design"),
-    "design.readouts": ("SyncReadout",),
-    "design.schema": ("Design", "Simulation"),
+    "design.neurons": ("Neuron", "NeuronInput", "SpikeReadout"),
+    "design.schema": ("Design", "Simulation", "Step"),
     "design.writing": ("save_design",),
     "drawing.build_files": ("save_build_sheet",),
     "drawing.plots": ("plot",),

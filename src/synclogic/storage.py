@@ -9,6 +9,8 @@ from typing import get_args
 import numpy as np
 from pydantic import ValidationError
 
+from synclogic.design.neurons import Neuron
+from synclogic.design.schema import Design
 from synclogic.design.spec import explain
 from synclogic.errors import InputError
 from synclogic.files import PathLike, atomic_writer, read_text, write_text
@@ -18,10 +20,11 @@ from synclogic.results.sweep import SweepResult
 from synclogic.results.tune import TuneResult
 from synclogic.results.verify import CompareResult, VerifyResult
 from synclogic.results.yields import YieldResult
-from synclogic.trace import Trace
+from synclogic.trace import Trace, unit_of
 
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
+_LONGEST_ROW_IN_A_NAME = 128
 _LARGEST_FILE = 1 << 30
 
 StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult
@@ -80,7 +83,7 @@ def _save_sweep_tables(result: SweepResult, folder: Path) -> None:
     )
     if len(keys) == 1:
         peaks = ([point.values[0], peak] for point in result.points for peak in point.peaks)
-        write("bifurcation.csv", [*keys, f"{result.node}.vA"], peaks)
+        write("bifurcation.csv", [*keys, "peak"], peaks)
 
 
 def load_result(path: PathLike) -> StoredResult | BuildSheet:
@@ -110,7 +113,10 @@ def _trace_files(result: VerifyResult, folder: Path) -> list[Path]:
     """`row-01.csv`, and `row-01-2.csv` when a sequence comes back to that row."""
     visits: Counter[str] = Counter()
     files = []
-    for row in result.rows:
+    for number, row in enumerate(result.rows, start=1):
+        if len(row.inputs) > _LONGEST_ROW_IN_A_NAME:
+            files.append(folder / f"row-number-{number}.csv")
+            continue
         visits[row.inputs] += 1
         again = str(visits[row.inputs]) if visits[row.inputs] > 1 else ""
         files.append(folder / ("-".join(filter(None, ("row", row.inputs, again))) + ".csv"))
@@ -120,21 +126,35 @@ def _trace_files(result: VerifyResult, folder: Path) -> list[Path]:
 def _save_traces(result: VerifyResult, folder: Path) -> None:
     for trace, file in zip(result.traces, _trace_files(result, folder), strict=False):
         trace.to_csv(file)
+        if trace.spikes:
+            lines = (f"{channel},{time:.12g}\n" for channel, times in trace.spikes.items() for time in times)
+            write_text(_spike_file(file), "channel,time\n" + "".join(lines))
+
+
+def _spike_file(trace_file: Path) -> Path:
+    return trace_file.with_suffix(".spikes.csv")
 
 
 def _with_traces(result: VerifyResult, folder: Path) -> VerifyResult:
     files = _trace_files(result, folder)
     if not any(file.exists() for file in files):
         return result
-    return result.model_copy(update={"traces": tuple(_load_trace(file) for file in files)})
+    return result.model_copy(update={"traces": tuple(_load_trace(file, result.definition) for file in files)})
 
 
-def _load_trace(file: Path) -> Trace:
+def _load_trace(file: Path, design: Design) -> Trace:
     header, *lines = read_text(file, _LARGEST_FILE).splitlines()
     try:
         if not lines:
             raise ValueError("it has no samples")
         time, *columns = np.loadtxt(lines, delimiter=",", ndmin=2).T
-        return Trace(time, dict(zip(header.split(",")[1:], columns, strict=True)))
+        channels = dict(zip(header.split(",")[1:], columns, strict=True))
+        spikes: dict[str, list[float]] = {
+            f"{n}.v": [] for n, node in design.nodes.items() if isinstance(node, Neuron)
+        }
+        for line in read_text(_spike_file(file), _LARGEST_FILE).splitlines()[1:] if spikes else ():
+            channel, at = line.split(",")
+            spikes.setdefault(channel, []).append(float(at))
+        return Trace(time, channels, {name: unit_of(name) for name in channels}, spikes)
     except ValueError as error:
         raise InputError(f"{file}: is not as --out wrote it ({error}). Run the command again.") from None

@@ -19,14 +19,23 @@ class Trace:
     """Signals sampled at the same times, evenly or not.
 
     `time` is in seconds and rises strictly. `units` maps a channel to its unit; the default is "V".
+    `spikes` maps a channel, whether or not its samples were kept, to the times of its spikes. They may
+    reach back before `time` does, to when the inputs last changed.
     """
 
     def __init__(
-        self, time: ArrayLike, channels: Mapping[str, ArrayLike], units: Mapping[str, str] | None = None
+        self,
+        time: ArrayLike,
+        channels: Mapping[str, ArrayLike],
+        units: Mapping[str, str] | None = None,
+        spikes: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         self.time: Array = _finite_series("time", time)
         self.channels: dict[str, Array] = {name: _finite_series(name, v) for name, v in channels.items()}
         self.units: dict[str, str] = {name: (units or {}).get(name, "V") for name in channels}
+        self.spikes: dict[str, Array] = {
+            name: np.asarray(times, float) for name, times in (spikes or {}).items()
+        }
         if len(self.time) < 2:
             raise InputError("A trace needs at least two samples. Give a longer span of time.")
         rises = self.time[1:] > self.time[:-1]
@@ -61,7 +70,9 @@ class Trace:
     def between(self, start: float, stop: float) -> "Trace":
         """The samples from `start` to `stop` seconds, both included."""
         kept = slice(np.searchsorted(self.time, start), np.searchsorted(self.time, stop, side="right"))
-        return Trace(self.time[kept], {name: v[kept] for name, v in self.channels.items()}, self.units)
+        return Trace(
+            self.time[kept], {name: v[kept] for name, v in self.channels.items()}, self.units, self.spikes
+        )
 
     def resampled(self, time: ArrayLike) -> "Trace":
         """The channels interpolated linearly at other times, which must lie within the trace."""
@@ -70,7 +81,7 @@ class Trace:
         if len(times) and (times[0] < self.time[0] - slack or times[-1] > self.time[-1] + slack):
             raise InputError(f"The trace spans {self.time[0]:g} s to {self.time[-1]:g} s. Stay within that.")
         channels = {name: np.interp(times, self.time, values) for name, values in self.channels.items()}
-        return Trace(times, channels, self.units)
+        return Trace(times, channels, self.units, self.spikes)
 
     def uniform(self) -> "Trace":
         """This trace if it is evenly sampled, else a copy on an even grid at its median spacing or finer."""
@@ -88,6 +99,11 @@ class Trace:
         with atomic_writer(Path(path)) as file:
             file.write(f"{header}\n".encode())
             np.savetxt(file, columns, fmt=formats, delimiter=",")
+
+
+def unit_of(channel: str) -> str:
+    """The unit of a simulated channel, such as `A1.vB` or `out.v`."""
+    return {"v": "mV", "y": "mV", "W": "", "delta": ""}.get(channel.rpartition(".")[2], "V")
 
 
 def csv_text(text: str) -> str:

@@ -94,7 +94,7 @@ def test_letter_case_does_not_matter(tmp_path):
         ("[nodes.A2]", "[nodes.a1]", "nodes.a1: differs from 'A1' only in letter case"),
         ("[nodes.A2]", '[nodes."A2\\n.end"]', "cannot be a name"),
         ("[nodes.A2]", '[nodes."A2\\n"]', "cannot be a name"),
-        ('"pair"', '"pair\\n.control"', "name: .* cannot be a design's name"),
+        ('"pair"', '"pair\\n.control"', "name: .* cannot be a name or label"),
         ('model = "chua"\nr1', 'model = "chau"\nr1', "nodes.A2.model: .* Did you mean 'chua'"),
         ('["A1", "A2"]', '["A1", "a1"]', "outputs.out.nodes: must name two different nodes"),
         ('["complete"]', '["compleet"]', "Did you mean 'complete'"),

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from support import BRIEF, ROOT, oscillator, plain_ngspice, traces_of
+from support import BRIEF, CIRCUITS, ROOT, oscillator, plain_ngspice, traces_of
 
 import synclogic as sl
 
 
-@pytest.mark.parametrize("design", sl.list_designs(), ids=lambda design: design.name)
+@pytest.mark.parametrize("design", CIRCUITS, ids=lambda design: design.name)
 def test_checked_in_decks_are_current(design):
     assert (ROOT / "netlists" / f"{design.name}.cir").read_text() == sl.netlist(design), "run: make generated"
 

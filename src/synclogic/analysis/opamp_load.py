@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synclogic.design.chua import TERMINALS, ChuaOscillator
+from synclogic.design.chua import TERMINALS, ChuaDesign, ChuaOscillator
 from synclogic.design.parts import GROUND, Group, Part, net, part_groups
-from synclogic.design.schema import Design
 from synclogic.trace import Array, Trace
 
 # TI's TL082-Q1 datasheet (SLOS548) gives, on ±15 V, a typical swing of 13.5 V into 10 kΩ and 12 V into
@@ -33,7 +32,7 @@ class OpampLoad:
     warning: str | None
 
 
-def opamp_loads(design: Design, row: str, trace: Trace) -> list[OpampLoad]:
+def opamp_loads(design: ChuaDesign, row: str, trace: Trace) -> list[OpampLoad]:
     """The demand on every op-amp but the converters that saturate by design.
 
     An op-amp or a resistor whose voltage does not follow from the trace's channels is left out.
@@ -69,12 +68,12 @@ def opamp_loads(design: Design, row: str, trace: Trace) -> list[OpampLoad]:
     return loads
 
 
-def overload_warnings(design: Design, row: str, trace: Trace) -> tuple[str, ...]:
+def overload_warnings(design: ChuaDesign, row: str, trace: Trace) -> tuple[str, ...]:
     """A sentence for each op-amp that is asked for more current or swing than it has."""
     return tuple(load.warning for load in opamp_loads(design, row, trace) if load.warning)
 
 
-def net_voltages(design: Design, trace: Trace) -> dict[str, Array]:
+def net_voltages(design: ChuaDesign, trace: Trace) -> dict[str, Array]:
     """The volts that ideal op-amps would put on their nets, for an evenly sampled trace.
 
     Only the converter that saturates by design is clipped.
@@ -106,7 +105,7 @@ def net_voltages(design: Design, trace: Trace) -> dict[str, Array]:
     return volts
 
 
-def _closed_switches(design: Design, row: str, groups: list[Group]) -> list[Part]:
+def _closed_switches(design: ChuaDesign, row: str, groups: list[Group]) -> list[Part]:
     bits = dict(zip(design.inputs, row, strict=True))
     return [p for group in groups for p in group.parts if p.kind == "switch" and bits[p.owner] == "1"]
 

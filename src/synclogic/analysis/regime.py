@@ -1,4 +1,4 @@
-"""What one Chua oscillator is doing, told from its two capacitor voltages."""
+"""What one oscillator is doing: a Chua circuit, a cortical column or a neuron."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,10 +6,14 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
+from synclogic.analysis.spikes import spike_times
 from synclogic.analysis.sync import refined_maxima
 from synclogic.trace import Array, Trace
 
-Regime = Literal["dead", "periodic", "single scroll", "double scroll", "outer cycle"]
+Regime = Literal[
+    "dead", "periodic", "single scroll", "double scroll", "outer cycle", "fixed point", "irregular"
+]
+NeuronRegime = Literal["silent", "spiking"]
 
 # Levels are shares of the op-amps' swing, with which every voltage in the circuit scales.
 _DEAD_RMS = 0.002
@@ -18,6 +22,10 @@ _FADING_RMS = 0.02
 _OUTER_VA_PEAK = 0.45
 _OUTER_VB_PEAK = 0.25
 
+# Noise alone moves a resting column by a tenth of this, in mV; a rhythm is several times as large.
+_FIXED_POINT_RMS = 0.25
+_FEWEST_SPIKES = 3
+
 _LONGEST_PERIOD = 16
 _REPEAT_TOLERANCE = 0.01
 _FEWEST_REPEATS = 3
@@ -25,7 +33,7 @@ _FEWEST_REPEATS = 3
 
 @dataclass(frozen=True)
 class NodeMeasures:
-    """One oscillator's regime and size."""
+    """One oscillator's regime and size. For a column, y in mV stands for both vA and vB."""
 
     regime: Regime
     amplitude: float
@@ -38,6 +46,39 @@ class NodeMeasures:
     """The mean of vA, in volts."""
     period: int | None
     """The number of cycles after which the orbit repeats, if it does."""
+
+    @property
+    def amplitude_text(self) -> str:
+        return f"{self.amplitude:.3f}"
+
+
+@dataclass(frozen=True)
+class NeuronMeasures:
+    regime: NeuronRegime
+    frequency: float
+    """Spikes per second."""
+
+    @property
+    def amplitude_text(self) -> str:
+        return ""
+
+
+def measure_neuron(trace: Trace, node: str) -> NeuronMeasures:
+    count = int((spike_times(trace, f"{node}.v") >= trace.time[0]).sum())
+    return NeuronMeasures("spiking" if count >= _FEWEST_SPIKES else "silent", count / trace.duration)
+
+
+def measure_column(trace: Trace, node: str) -> NodeMeasures:
+    even = trace.uniform()
+    y = even[f"{node}.y"]
+    offset, peak = float(y.mean()), float(np.abs(y).max())
+    centred = y - offset
+    amplitude = _rms(centred)
+    if y[len(y) // 2 :].std() < _FIXED_POINT_RMS:
+        return NodeMeasures("fixed point", amplitude, 0.0, peak, offset, None)
+    period = _repeat_length(cycle_peaks(centred), _REPEAT_TOLERANCE * np.sqrt(2) * amplitude)
+    regime: Regime = "irregular" if period is None else "periodic"
+    return NodeMeasures(regime, amplitude, _main_frequency(centred, even.interval), peak, offset, period)
 
 
 def measure_node(trace: Trace, node: str, *, swing: float = 13.5) -> NodeMeasures:

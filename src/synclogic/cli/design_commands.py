@@ -64,7 +64,10 @@ def netlist_command(
 
     loaded = synclogic.load_design(design, options.assignments(settings))
     deck = synclogic.netlist(
-        loaded, loaded.rows if sequence and rows is None else rows, opamp=opamp, seed=seed
+        loaded,
+        loaded.select_rows() if sequence and rows is None and not loaded.steps else rows,
+        opamp=opamp,
+        seed=seed,
     )
     if file is not None:
         write_text(file, deck, overwrite=force or not _holds_other_work(file, SIGNATURE))

@@ -8,7 +8,9 @@ from typer import Argument, Option
 from synclogic.errors import InputError
 
 DesignName = Annotated[str, Argument(metavar="DESIGN", help="A built-in name or a TOML file.")]
-EngineName = Annotated[str | None, Option("--engine", metavar="ode|spice", help="Default: spice.")]
+EngineName = Annotated[
+    str | None, Option("--engine", metavar="ode|spice", help="Default: spice for Chua circuits, else ode.")
+]
 Opamp = Annotated[
     str | None,
     Option(

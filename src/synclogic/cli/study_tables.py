@@ -15,7 +15,7 @@ _MOST_ROWS_LISTED = 6
 def show_yield(result: YieldResult) -> None:
     say(f"{result.design}: {result.method}", "bold")
     pinned = f"; pinned: {', '.join(result.pinned)}" if result.pinned else ""
-    say(f"Uniform within {tolerance_text(result.tolerances)}{pinned}\n")
+    say(f"{tolerance_text(result.tolerances)}{pinned}\n")
     if result.failures:
         table = new_table("failing row", "cause", ">boards")
         for failure in result.failures:
@@ -65,7 +65,7 @@ def _table_state(points: list[SweepPoint]) -> str:
 
 def show_tune(result: TuneResult) -> None:
     say(f"{result.design}: searched {result.boards_searched:,} boards, seed {result.seed}", "bold")
-    say(f"Uniform within {tolerance_text(result.tolerances)}\n")
+    say(f"{tolerance_text(result.tolerances)}\n")
     table = new_table("key", f"best value ({result.series})")
     for key, value in result.values.items():
         table.add_row(key, value)

@@ -1,31 +1,51 @@
 """`verify` and `compare` results as text."""
 
+from rich.table import Table
 from rich.text import Text
 
-from synclogic.analysis.readout import UNDECIDED, Readout
-from synclogic.analysis.regime import NodeMeasures
+from synclogic.analysis.regime import NeuronMeasures, NodeMeasures
+from synclogic.analysis.rows import UNDECIDED, NeuronReadout, Readout
 from synclogic.cli.output import new_table, say, show_table
 from synclogic.results.verify import CompareResult, VerifyResult
 
 
 def show_verify(result: VerifyResult) -> None:
     say(f"{result.design}: {result.method}\n", "bold")
-    table = new_table("row", "output", "want", "got", ">γ", ">ε (V)", ">margin", "state", "regime", "")
-    for row in result.rows:
-        for position, (readout, wanted) in enumerate(zip(row.readouts, row.expected, strict=True)):
-            regimes = " / ".join(dict.fromkeys(row.nodes[node].regime for node in readout.nodes))
-            table.add_row(
-                row.inputs if position == 0 else "",
-                readout.name,
-                wanted,
-                *_measures(readout),
-                readout.state,
-                regimes,
-                _judgement(readout),
-            )
-    show_table(table)
+    show_table(_word_table(result) if result.is_wide else _bit_table(result))
     say_paragraph(result.remarks)
     say_verdict(result.verdict, good=result.passed)
+
+
+def _bit_table(result: VerifyResult) -> Table:
+    """A line for each output of each row."""
+    headings = list(
+        dict.fromkeys(heading for readout in result.rows[0].readouts for heading in readout.figures)
+    )
+    table = new_table(
+        "row", "output", "want", "got", *(f">{each}" for each in headings), "state", "regime", ""
+    )
+    for row in result.rows:
+        for position, (readout, wanted) in enumerate(zip(row.readouts, row.expected, strict=True)):
+            table.add_row(
+                row.name if position == 0 else "",
+                readout.name,
+                wanted,
+                readout.bit,
+                *(readout.figures.get(heading, "") for heading in headings),
+                readout.state,
+                " / ".join(dict.fromkeys(row.nodes[node].regime for node in readout.nodes)),
+                _judgement(readout.bit, right=readout.cause is None),
+            )
+    return table
+
+
+def _word_table(result: VerifyResult) -> Table:
+    """A line for each row, for a design with many outputs."""
+    table = new_table("row", "want", "got", ">margin", "")
+    for row in result.rows:
+        margin = "" if row.margin is None else f"{row.margin:+.0%}"
+        table.add_row(row.name, row.expected, row.output, margin, _judgement(row.output, right=row.passed))
+    return table
 
 
 def show_compare(result: CompareResult) -> None:
@@ -66,15 +86,15 @@ def say_verdict(verdict: str, *, good: bool) -> None:
     say(verdict, "bold green" if good else "bold red")
 
 
-def _measures(readout: Readout) -> tuple[str, str, str, str]:
-    return readout.bit, f"{readout.gamma:.3f}", f"{readout.epsilon:.3f}", readout.margin_text
+def _measures(readout: Readout | NeuronReadout) -> tuple[str, ...]:
+    return readout.bit, *readout.figures.values()
 
 
-def _size(node: NodeMeasures) -> tuple[str, str, str]:
-    return node.regime, f"{node.amplitude:.3f}", f"{node.frequency:.0f}"
+def _size(node: NodeMeasures | NeuronMeasures) -> tuple[str, str, str]:
+    return node.regime, node.amplitude_text, f"{node.frequency:.0f}"
 
 
-def _judgement(readout: Readout) -> Text:
-    if readout.bit == UNDECIDED:
+def _judgement(bits: str, *, right: bool) -> Text:
+    if UNDECIDED in bits:
         return Text("UNDECIDED", "yellow")
-    return Text("ok", "green") if readout.cause is None else Text("WRONG", "red")
+    return Text("ok", "green") if right else Text("WRONG", "red")

@@ -15,8 +15,13 @@ def verify_command(
     opamp: options.Opamp = None,
     settings: options.Settings = None,
     rows: options.Rows = None,
+    random_rows: Annotated[
+        int | None, typer.Option("--random-rows", metavar="N", help="That many rows, drawn by the seed.")
+    ] = None,
     sequence: options.InSequence = False,
-    uncoupled: Annotated[bool, typer.Option("--uncoupled", help="The control: cut every coupling.")] = False,
+    uncoupled: Annotated[
+        bool, typer.Option("--uncoupled", help="The control: no couplings, or no adaptation.")
+    ] = False,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
     timeout: options.Timeout = None,
@@ -30,8 +35,8 @@ def verify_command(
     check_out_folder(out)
     with progress_display(f"Verifying {loaded.name}") as progress:
         result = synclogic.verify(
-            loaded, engine=engine, opamp=opamp, rows=rows, sequence=sequence, uncoupled=uncoupled,
-            seed=seed, jobs=jobs, timeout=timeout, progress=progress,
+            loaded, engine=engine, opamp=opamp, rows=rows, random_rows=random_rows, sequence=sequence,
+            uncoupled=uncoupled, seed=seed, jobs=jobs, timeout=timeout, progress=progress,
         )  # fmt: skip
     if opamp is not None and result.opamp is None:
         note("Note: --opamp is for SPICE. The ODE takes its op-amps from the design's gbw and headroom.")

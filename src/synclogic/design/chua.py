@@ -1,12 +1,14 @@
-"""The tables of a Chua design: oscillators, the couplings between them and the inputs to them."""
+"""The tables of a Chua design: oscillators, couplings, inputs, and the read-outs."""
 
 import math
-from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from synclogic.design.quantities import FARAD, HENRY, HERTZ, OHM, VOLT
+from synclogic.design.readouts import EPSILON_NOTE, Link, PairReadout
+from synclogic.design.schema import Design, Names
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
 
 Resistance = Annotated[float, Quantity(OHM, 10.0, 1e12)]
@@ -111,13 +113,9 @@ class ChuaOscillator(Spec):
         return Converter(gain, 1 / to_plus, self.swing / gain, gain**2 / (2 * math.pi * gbw * to_plus))
 
 
-class ChuaLink(Spec):
+class ChuaLink(Link):
     """A follower that copies one oscillator's voltage, and a resistor from it into another oscillator."""
 
-    shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {"from": ("source",), "to": ("target",)}
-
-    source: Name
-    target: Name
     r: Resistance
     tap: Terminal = Field("vB", description="the source's voltage that the follower copies")
     port: Terminal = Field("vB", description="where the resistor joins the target")
@@ -143,3 +141,73 @@ class ChuaInput(ChuaLink):
     @property
     def sign(self) -> int:
         return -1 if self.invert else 1
+
+
+class SyncReadout(PairReadout):
+    """A bit read from the synchronization of two Chua oscillators: 1 in the states listed in `one`, else 0."""
+
+    unit: ClassVar[str] = "V"
+
+    signal: Terminal = Field("vB", description="the voltage on which the two are compared")
+    epsilon: Annotated[float, Quantity(VOLT, 1e-6, 100.0)] = Field(0.1, description=EPSILON_NOTE)
+
+
+class ChuaDesign(Design):
+    """A network of Chua oscillators on one pair of rails."""
+
+    node_models: ClassVar[Mapping[str, type[Spec]]] = {"chua": ChuaOscillator}
+    family: ClassVar[str] = "Chua"
+    section_notes: ClassVar[Mapping[str, str]] = {
+        "defaults": 'The parts of every oscillator. Type values like "1.65k", "4k7" or "10 nF", in quotes.',
+        "nodes": "The oscillators. A part given here replaces its default for that node alone.",
+        "couplings": "One-way couplings: a follower on the source, and a resistor r into the target.",
+        "inputs": "Inputs, in the order of their bits: a follower, a switch that a 1 closes, and a resistor r.",
+        "outputs": "Outputs, in the order of their bits: each is read from the synchronization of two nodes.",
+    }
+
+    nodes: dict[Name, ChuaOscillator]
+    couplings: tuple[ChuaCoupling, ...] = ()
+    inputs: dict[Name, ChuaInput] = Field(default_factory=dict)
+    outputs: dict[Name, SyncReadout] = Field(default_factory=dict)
+
+    def _resolved(self) -> dict[str, Any]:
+        first, *others = self.nodes
+        for name in others:
+            if self.nodes[name].supply != self.nodes[first].supply:
+                raise FieldError(
+                    ("nodes", name, "supply"),
+                    f"differs from {first}'s, but they share rails. Set it for all.",
+                )
+        for index, step in enumerate(self.steps):
+            if step.set:
+                raise FieldError(
+                    ("steps", index, "set"), "a circuit's parts cannot change as it runs. Use an input."
+                )
+        node = Names(self.nodes)
+
+        def wired(link: ChuaLink, *path: str | int) -> ChuaLink:
+            link = node.respelt(link, ("source", "target"), *path)
+            if (link.source, link.tap) == (link.target, link.port):
+                raise FieldError(
+                    (*path, "target"), f"joins {link.source}.{link.tap} to itself. Name another node."
+                )
+            return link
+
+        return {
+            "couplings": tuple(wired(link, "couplings", index) for index, link in enumerate(self.couplings)),
+            "inputs": {name: wired(link, "inputs", name) for name, link in self.inputs.items()},
+            "outputs": {
+                name: node.respelt(rule, ["nodes"], "outputs", name) for name, rule in self.outputs.items()
+            },
+        }
+
+    def links(self, row: str) -> list[ChuaLink]:
+        """The couplings, and the inputs whose switches are closed in `row`."""
+        closed = (link for link, bit in zip(self.inputs.values(), row, strict=True) if bit == "1")
+        return [*self.couplings, *closed]
+
+    def recorded_channels(self) -> list[str]:
+        return [f"{name}.{terminal}" for name in self.nodes for terminal in TERMINALS]
+
+    def wiring(self, row: str) -> Iterator[tuple[str, str]]:
+        return ((link.source, link.target) for link in self.links(row))

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from synclogic.design.keys import with_values
+from synclogic.design.chua import ChuaDesign
+from synclogic.design.keys import designs_by_step, with_values
 from synclogic.design.schema import FORMAT, Design
 from synclogic.design.spec import explain
 from synclogic.errors import InputError, suggest
@@ -40,6 +41,17 @@ def load_design(design: DesignLike, values: Mapping[str, object] | None = None) 
     return with_values(design, values) if values else design
 
 
+def load_chua(design: DesignLike, purpose: str) -> ChuaDesign:
+    """The design, for a `purpose` that only a circuit can serve, such as "a netlist"."""
+    loaded = load_design(design)
+    if not isinstance(loaded, ChuaDesign):
+        raise InputError(
+            f"{loaded.name}: is a {loaded.family} design, and only Chua circuits have {purpose}. "
+            "Simulate it with --engine ode."
+        )
+    return loaded
+
+
 def user_file(design: PathLike) -> Path | None:
     """The file that `design` names, or None when it is a built-in name."""
     if isinstance(design, str) and design.strip().lower() in builtin_names():
@@ -67,9 +79,13 @@ def parse_design(text: str, path: Path) -> Design:
     if "name" not in keys:
         table["name"] = name_after(path)
     try:
-        return Design.model_validate(table)
+        design = Design.model_validate(table)
+        designs_by_step(design, len(design.steps))
     except ValidationError as error:
         raise explain(error, str(path)) from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return design
 
 
 def name_after(path: Path) -> str:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from synclogic.design.chua import ChuaOscillator, Terminal
-from synclogic.design.schema import Design
+from synclogic.design.chua import ChuaDesign, ChuaOscillator, Terminal
 
 GROUND = "0"
 _INVERTER_RESISTANCE = 10e3
@@ -43,7 +42,7 @@ def net(owner: str, point: str) -> str:
     return f"{owner}_{point}".lower()
 
 
-def part_groups(design: Design) -> list[Group]:
+def part_groups(design: ChuaDesign) -> list[Group]:
     """Every part of the design. Each oscillator's diode has a chip of its own; other op-amps pair up."""
     halves = (f"U{chip}{half}" for chip in itertools.count(len(design.nodes) + 1) for half in "AB")
     return [
@@ -101,7 +100,7 @@ def _follower(designator: str, source: str, tap: Terminal, output: str) -> Part:
     return Part(designator, "opamp", (net(source, tap), output, output), owner=source)
 
 
-def _couplings(design: Design, halves: Iterator[str]) -> Iterator[Group]:
+def _couplings(design: ChuaDesign, halves: Iterator[str]) -> Iterator[Group]:
     """Couplings that copy the same voltage share one follower, as they would on a breadboard."""
     for source, tap in dict.fromkeys((link.source, link.tap) for link in design.couplings):
         copy = net(source, f"{tap}buf")
@@ -115,7 +114,7 @@ def _couplings(design: Design, halves: Iterator[str]) -> Iterator[Group]:
         yield Group("couplings", source, title, (_follower(next(halves), source, tap, copy), *resistors))
 
 
-def _inputs(design: Design, halves: Iterator[str]) -> Iterator[Group]:
+def _inputs(design: ChuaDesign, halves: Iterator[str]) -> Iterator[Group]:
     for number, (name, link) in enumerate(design.inputs.items(), start=1):
         copy, switched = net(name, "src"), net(name, "sw")
         parts = [_follower(next(halves), link.source, link.tap, copy)]

@@ -19,17 +19,20 @@ class Unit:
     spellings: tuple[str, ...]
     example: str
     has_mega: bool = False
+    exponent: int = 0
+    """Values are kept, and bare numbers read, in ten to this power of the SI unit."""
 
 
 OHM = Unit("Ω", "a resistance", ("ω", "ohm", "ohms", "r"), "1.65k, 4k7 or 220", has_mega=True)
 FARAD = Unit("F", "a capacitance", ("f", "farad", "farads"), "10nF or 0.1uF")
 HENRY = Unit("H", "an inductance", ("h", "henry", "henries"), "20mH")
 VOLT = Unit("V", "a voltage", ("v", "volt", "volts"), "15V or 100mV")
+MILLIVOLT = Unit("mV", "a voltage", VOLT.spellings, "70mV, or 70 for millivolts", exponent=-3)
 SECOND = Unit("s", "a time", ("s", "sec", "second", "seconds"), "100ms or 2us")
 HERTZ = Unit("Hz", "a frequency", ("hz", "hertz"), "3MHz", has_mega=True)
 AMPERE = Unit("A", "a current", ("a", "amp", "amps"), "10mA")
 NUMBER = Unit("", "a plain number", (), "0.85")
-_UNITS = (OHM, FARAD, HENRY, VOLT, SECOND, HERTZ, AMPERE)
+_UNITS = (OHM, FARAD, HENRY, VOLT, SECOND, HERTZ, AMPERE, MILLIVOLT)
 
 _EXPONENTS = {"": 0, "p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "meg": 6, "g": 9}
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
@@ -82,7 +85,7 @@ def _parse_text(typed: str, unit: Unit) -> float:
             f"{typed!r} is ambiguous: the comma may mark thousands or decimals. "
             f"Write {digits.replace(',', '')}{suffix} or {digits.replace(',', '.')}{suffix}."
         )
-    exponent = _exponent(suffix.replace(" ", ""), unit, typed)
+    exponent = _exponent(suffix.replace(" ", ""), unit, typed) - unit.exponent if suffix else 0
     return float(Decimal(digits.replace(",", ".")).scaleb(exponent))
 
 
@@ -121,8 +124,9 @@ def _not_a_quantity(value: object, unit: Unit) -> InputError:
 
 def format_quantity(value: float, unit: Unit, digits: int | None = None) -> str:
     """Such as `1.65 kΩ`. Without `digits` it parses back to the very same float."""
-    if unit is NUMBER:
-        return repr(value).removesuffix(".0") if digits is None else f"{value:.{digits}g}"
+    if unit in (NUMBER, MILLIVOLT):
+        number = repr(float(value)).removesuffix(".0") if digits is None else f"{value:.{digits}g}"
+        return f"{number} {unit.symbol}".strip()
     mantissa, exponent = _engineering(value, digits)
     prefixes = _PREFIXES if unit.has_mega else _PREFIXES | {6: "Meg"}
     return f"{mantissa} {prefixes[exponent]}{unit.symbol}"

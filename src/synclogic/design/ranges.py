@@ -1,5 +1,6 @@
 """Ranges of a design's values, typed as `1.3k:2k`, for sweeps and searches."""
 
+from synclogic.design.forms import WEIGHT
 from synclogic.design.keys import resolve
 from synclogic.design.schema import Design
 from synclogic.design.spec import Quantity
@@ -9,13 +10,14 @@ from synclogic.errors import InputError
 def quantity_of(design: Design, key: str) -> Quantity | None:
     """The unit and limits of `key`, or None if it is a choice and not a number."""
     address = resolve(design, key)[0]
-    return address.table.quantity(address.field)
+    return WEIGHT if address.term else address.table.quantity(address.field)
 
 
 def value_of(design: Design, key: str) -> object:
     """The value of `key`; of the first, if it stands for several."""
     address = resolve(design, key)[0]
-    return getattr(address.table, address.field)
+    value = getattr(address.table, address.field)
+    return value[address.term] if address.term else value
 
 
 def parse_bounds(quantity: Quantity, low: object, high: object, where: str) -> tuple[float, float]:
@@ -31,7 +33,7 @@ def parse_bounds(quantity: Quantity, low: object, high: object, where: str) -> t
 
 def check_distinct(design: Design, keys: list[str], option: str) -> None:
     """Refuse a key that later ones would undo entirely. `r5` and then `S.r5` is fine."""
-    setters = {(at.section, at.entry, at.field): key for key in keys for at in resolve(design, key)}
+    setters = {(at.section, at.entry, at.field, at.term): key for key in keys for at in resolve(design, key)}
     for key in keys:
         if key not in setters.values():
             raise InputError(f"{option}: later keys set all that {key} does. Drop it, or give it last.")

@@ -1,32 +1,36 @@
-"""The rules by which an output bit is read."""
+"""What the rules that read a bit from a pair of oscillators have in common."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from synclogic.design.chua import Terminal
-from synclogic.design.quantities import NUMBER, VOLT
+from synclogic.design.quantities import NUMBER
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
 
 STATES = ("complete", "lag", "phase", "none")
 State = Annotated[Literal["complete", "lag", "phase", "none"], one_of(*STATES)]
+EPSILON_NOTE = "a mean difference below this is complete (or, after a shift, lag) synchronization"
 
 
 def _as_list(value: Any) -> Any:
     return value.replace(",", " ").replace("+", " ").split() if isinstance(value, str) else value
 
 
-class SyncReadout(Spec):
+NameList = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+
+
+class PairReadout(Spec):
     """A bit read from the synchronization of two nodes: 1 in the states listed in `one`, else 0."""
 
-    nodes: Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+    unit: ClassVar[str]
+
+    nodes: NameList
     one: Annotated[tuple[State, ...], BeforeValidator(_as_list)] = Field(
         description="the states that read as 1: complete, lag, phase or none"
     )
-    signal: Terminal = Field("vB", description="the voltage on which the two are compared")
-    epsilon: Annotated[float, Quantity(VOLT, 1e-6, 100.0)] = Field(
-        0.1, description="a mean difference below this is complete (or, after a shift, lag) synchronization"
-    )
+    signal: str
+    epsilon: float
     gamma: Annotated[float, Quantity(NUMBER, 0.01, 0.9999)] = Field(
         0.85, description="otherwise a phase index above this is phase synchronization"
     )
@@ -43,3 +47,12 @@ class SyncReadout(Spec):
     def channels(self) -> tuple[str, str]:
         """The two channels of a trace that are compared."""
         return f"{self.nodes[0]}.{self.signal}", f"{self.nodes[1]}.{self.signal}"
+
+
+class Link(Spec):
+    """A one-way connection between two nodes."""
+
+    shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {"from": ("source",), "to": ("target",)}
+
+    source: Name
+    target: Name

@@ -1,13 +1,18 @@
 """`Run`: what an engine is asked to simulate."""
 
 import random
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
+from synclogic.design.keys import designs_by_step
 from synclogic.design.schema import Design
 from synclogic.design.timing import Timing, timing_of
 from synclogic.errors import InputError
+
+DesignT = TypeVar("DesignT", bound=Design, covariant=True)
+_Family = TypeVar("_Family", bound=Design)
 
 MOST_STEPS = 10**9
 _LARGEST_START = 0.5
@@ -27,27 +32,41 @@ class Start(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class Run(Generic[DesignT]):
     """One power-up of a design, with `rows` applied one after another."""
 
-    design: Design
+    design: DesignT
     rows: tuple[str, ...]
     seed: int
 
     @cached_property
     def timing(self) -> Timing:
-        return timing_of(self.design)
+        """With a step that suits the design as every one of its changes leaves it."""
+        timing = timing_of(self.design, len(self.rows))
+        changed = {id(each): each for each in self.designs if each is not self.design}.values()
+        return replace(
+            timing, ode_substeps=max(timing.ode_substeps, 0, *(timing_of(d).ode_substeps for d in changed))
+        )
+
+    @cached_property
+    def designs(self) -> Sequence[DesignT]:
+        """The network as it is in each row. Only a design whose steps set values has more than one."""
+        return designs_by_step(self.design, len(self.rows))
+
+    def stream_name(self, *purpose: str) -> str:
+        """Names a stream of random numbers, which depends on no other run in the batch."""
+        return "/".join((str(self.seed), self.rows[0], *purpose)).lower()
 
     def start(self, node: str) -> Start:
-        """The same in every engine, and independent of the other runs in a batch."""
+        """A Chua oscillator's, which is the same in every engine."""
         # Python promises that this stream never changes, which keeps exported decks reproducible.
-        stream = random.Random(f"{self.seed}/{self.rows[0]}/{node.lower()}")
+        stream = random.Random(self.stream_name(node))
         v_a, leakage = (limit * (2 * stream.random() - 1) for limit in (_LARGEST_START, _LARGEST_LEAKAGE))
         return Start(round(v_a, 6), round(leakage, 12))
 
     def check_length(self, step: float) -> None:
         """Refuse a run that would take more than `MOST_STEPS` steps of `step` seconds."""
-        steps = len(self.rows) * self.timing.row_duration / step
+        steps = self.timing.duration / step
         if steps > MOST_STEPS:
             raise InputError(
                 f"{self.design.name}: simulation: the run would take {steps:.2g} steps of {step:.2g} s, "
@@ -56,8 +75,8 @@ class Run:
             )
 
 
-def plan_runs(design: Design, rows: tuple[str, ...], seed: int, *, sequence: bool) -> list[Run]:
-    """One run for the whole sequence, or one for each row."""
-    if sequence:
+def plan_runs(design: _Family, rows: tuple[str, ...], seed: int, *, sequence: bool) -> list[Run[_Family]]:
+    """One run for the whole sequence, as a design with steps always has, or one for each row."""
+    if sequence or design.steps:
         return [Run(design, rows, seed)]
     return [Run(design, (row,), seed) for row in rows]

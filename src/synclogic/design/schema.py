@@ -1,88 +1,163 @@
-"""`Design`: a network, its read-out rules and the truth table that it is meant to have."""
+"""`Design`: a network, its read-out rules and the logic that it is meant to have.
+
+What does not depend on the kind of oscillator is here. Each kind has a subclass, which `Design` picks
+from the nodes' `model`.
+"""
 
 import itertools
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self, TypeVar
+import math
+import random
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    SerializeAsAny,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
-from synclogic.design.chua import ChuaCoupling, ChuaInput, ChuaLink, ChuaOscillator
+from synclogic.design import boolean
 from synclogic.design.quantities import SECOND
-from synclogic.design.readouts import SyncReadout
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, first_fault
 from synclogic.errors import InputError, suggest
 
 FORMAT = 1
-MOST_NODES = 1000
 DONT_CARE = "-"
-NODE_MODELS: dict[str, type[Spec]] = {"chua": ChuaOscillator}
+MOST_NODES_RECORDED = 24
+MOST_ROWS = 2**16
+_FEW_ROWS = 256
+_DEFAULT_RANDOM_ROWS = 20
 
-_Link = TypeVar("_Link", bound=ChuaLink)
+_Link = TypeVar("_Link", bound=Spec)
 
 
 def _check_title(text: Any) -> Any:
     if isinstance(text, str) and not (text.strip() and text.isprintable() and len(text) <= 100):
-        raise InputError(f"{text[:100]!r} cannot be a design's name. Use one line of 1 to 100 characters.")
+        raise InputError(f"{text[:100]!r} cannot be a name or label. Use one line of 1 to 100 characters.")
     return text
 
 
-def _as_bits(value: Any) -> Any:
+def _as_digits(value: Any) -> Any:
     return str(int(value)) if isinstance(value, int) else value
+
+
+Title = Annotated[str, BeforeValidator(_check_title)]
+Digits = Annotated[str, BeforeValidator(_as_digits)]
+Settle = Annotated[float | None, Quantity(SECOND, 0.0, 1e9)]
+Window = Annotated[float | None, Quantity(SECOND, 1e-9, 1e9)]
 
 
 class Simulation(Spec):
     """How long each row runs, in seconds. What is left out follows from the oscillators' time scales."""
 
-    settle: Annotated[float | None, Quantity(SECOND, 0.0, 1e9)] = Field(
-        None, description="dropped at the start of each row"
-    )
-    window: Annotated[float | None, Quantity(SECOND, 1e-9, 1e9)] = Field(
-        None, description="judged after that; a longer one steadies the measures"
-    )
+    settle: Settle = Field(None, description="dropped at the start of each row")
+    window: Window = Field(None, description="judged after that; a longer one steadies the measures")
     step: Annotated[float | None, Quantity(SECOND, 1e-15, 1e3)] = Field(
         None, description="the longest integration step"
     )
 
 
-class Design(Spec):
-    """A network of oscillators with its inputs, read-outs and intended truth table.
+class Step(Spec):
+    """One step of a timed sequence: inputs that are held, and the outputs intended meanwhile."""
 
-    Bits are written in the order in which `inputs` and `outputs` are declared.
+    label: Title | None = None
+    inputs: Digits
+    outputs: Digits
+    settle: Settle = None
+    window: Window = None
+    set: dict[str, Any] = Field(default_factory=dict, description="changes by key, from this step on")
+
+
+class Design(Spec):
+    """A network of oscillators with its inputs, its read-outs and its intended logic.
+
+    The logic is a `truth_table`, Boolean expressions in `logic`, or timed `steps`. Bits are written in the
+    order in which `inputs` and `outputs` are declared.
     """
 
+    node_models: ClassVar[Mapping[str, type[Spec]]] = {}
+    most_nodes: ClassVar[int] = 1000
+    family: ClassVar[str] = ""
+    """Such as "Chua", for messages."""
+    section_notes: ClassVar[Mapping[str, str]] = {}
+    """What a written file says above each of the family's sections."""
+
     format: int = FORMAT
-    name: Annotated[str, BeforeValidator(_check_title)] = "design"
+    name: Title = "design"
     description: str = ""
-    nodes: dict[Name, ChuaOscillator]
-    couplings: tuple[ChuaCoupling, ...] = ()
-    inputs: dict[Name, ChuaInput] = Field(default_factory=dict)
-    outputs: dict[Name, SyncReadout] = Field(default_factory=dict)
-    truth_table: dict[str, Annotated[str, BeforeValidator(_as_bits)]] = Field(default_factory=dict)
+    nodes: Mapping[Name, Spec]
+    couplings: tuple[Spec, ...] = ()
+    inputs: Mapping[Name, Spec] = Field(default_factory=dict)
+    outputs: Mapping[Name, Spec] = Field(default_factory=dict)
+    truth_table: dict[str, Digits] = Field(default_factory=dict)
+    logic: dict[Name, str] = Field(default_factory=dict)
+    steps: tuple[Step, ...] = ()
     simulation: Simulation = Field(default_factory=Simulation)
+
+    def wiring(self, row: str) -> Iterable[tuple[str, str]]:
+        """Source and target of every connection that carries a signal in `row`."""
+        raise NotImplementedError
+
+    def recorded_channels(self) -> list[str]:
+        """The channels of its traces."""
+        raise NotImplementedError
+
+    def uncoupled(self) -> Self:
+        """The control experiment: the same design with every coupling cut and the inputs left in."""
+        return self.model_copy(update={"couplings": ()})
+
+    def input_levels(self) -> list[int]:
+        """How many values each input takes."""
+        return [2] * len(self.inputs)
+
+    def output_levels(self) -> list[int]:
+        return [2] * len(self.outputs)
+
+    def _resolved(self) -> dict[str, Any]:
+        """The sections that refer to nodes, checked, and with each name spelt as it was declared."""
+        raise NotImplementedError
 
     @classmethod
     def known_keys(cls) -> list[str]:
         return [*cls.model_fields, "defaults"]
 
+    @model_validator(mode="wrap")
     @classmethod
-    def spelled_out(cls, table: Mapping[Any, Any]) -> dict[str, Any]:
-        lowered = {str(key).strip().lower(): value for key, value in table.items()}
-        # Before the keys are checked: a later format may well have keys that this one lacks.
-        version = lowered.get("format", FORMAT)
-        if str(version).strip() != str(FORMAT):
+    def _in_its_family(cls, table: Any, handler: ModelWrapValidatorHandler[Any]) -> Any:
+        if cls is not Design or not isinstance(table, Mapping):
+            return handler(table)
+        lowered = _lowered(table)
+        # Before anything else: a later format may well have keys and models that this one lacks.
+        if str(version := lowered.get("format", FORMAT)).strip() != str(FORMAT):
             raise FieldError(
                 ("format",),
                 f"is {version!r}, and this release reads format {FORMAT}. Correct it, or upgrade synclogic.",
             )
+        nodes = lowered.get("nodes")
+        models = (
+            {_model_of(name, node) for name, node in nodes.items()} if isinstance(nodes, Mapping) else set()
+        )
+        families = [family for family in Design.__subclasses__() if models <= family.node_models.keys()]
+        if not families:
+            raise FieldError(("nodes",), f"mix the models {' and '.join(sorted(models))}. Use one.")
+        return min(families, key=lambda family: len(family.node_models)).model_validate(table)
+
+    @classmethod
+    def spelled_out(cls, table: Mapping[Any, Any]) -> dict[str, Any]:
         fields = super().spelled_out({k: v for k, v in table.items() if str(k).strip().lower() != "defaults"})
-        defaults = _checked_defaults(lowered.get("defaults", {}))
+        defaults = _checked_defaults(_lowered(table).get("defaults", {}))
         if isinstance(nodes := fields.get("nodes"), Mapping):
-            if not 0 < len(nodes) <= MOST_NODES:
-                raise FieldError(("nodes",), f"has {len(nodes)} entries. Give 1 to {MOST_NODES}.")
+            if not 0 < len(nodes) <= cls.most_nodes:
+                raise FieldError(("nodes",), f"has {len(nodes):,} entries. Give 1 to {cls.most_nodes:,}.")
             fields["nodes"] = {name: _with_defaults(name, node, defaults) for name, node in nodes.items()}
         return fields
 
-    @field_validator("nodes", "inputs", "outputs")
+    @field_validator("nodes", "inputs", "outputs", "logic")
     @classmethod
     def _check_distinct(cls, tables: dict[str, Any]) -> dict[str, Any]:
         first_spelling: dict[str, str] = {}
@@ -92,108 +167,194 @@ class Design(Spec):
         return tables
 
     @model_validator(mode="after")
-    def _check_network(self) -> Self:
-        declared = {name.lower(): name for name in self.nodes}
-
-        def node(name: str, *path: str | int) -> str:
-            if name.lower() not in declared:
-                raise FieldError(path, f"there is no node '{name}'. {suggest(name, self.nodes)}")
-            return declared[name.lower()]
-
-        def wired(link: _Link, *path: str | int) -> _Link:
-            source, target = node(link.source, *path, "source"), node(link.target, *path, "target")
-            if (source, link.tap) == (target, link.port):
-                raise FieldError(
-                    (*path, "target"), f"joins {source}.{link.tap} to itself. Name another node."
-                )
-            return link.model_copy(update={"source": source, "target": target})
-
-        # Still under construction: from here on every reference has its node's own spelling.
-        vars(self).update(
-            couplings=tuple(wired(link, "couplings", index) for index, link in enumerate(self.couplings)),
-            inputs={name: wired(link, "inputs", name) for name, link in self.inputs.items()},
-            outputs={
-                name: rule.model_copy(
-                    update={"nodes": tuple(node(each, "outputs", name, "nodes") for each in rule.nodes)}
-                )
-                for name, rule in self.outputs.items()
-            },
-        )
-        self._check_supply()
-        self._check_truth_table()
+    def _check(self) -> Self:
+        vars(self).update(self._resolved())  # still under construction, so not yet frozen
+        given = [key for key in ("truth_table", "logic", "steps") if getattr(self, key)]
+        if len(given) > 1:
+            raise FieldError((given[1],), f"cannot stand beside {given[0]}. Keep one of them.")
+        if self.logic:
+            self._check_logic()
+        else:
+            self._check_intended_outputs()
         return self
 
-    def _check_supply(self) -> None:
-        first, *others = self.nodes
-        for name in others:
-            if self.nodes[name].supply != self.nodes[first].supply:
-                raise FieldError(
-                    ("nodes", name, "supply"),
-                    f"differs from {first}'s, but they share rails. Set it for all.",
-                )
+    def _check_logic(self) -> None:
+        if set(self.input_levels() + self.output_levels()) - {2}:
+            raise FieldError(("logic",), "is two-valued, and this design is not. Write a truth_table.")
+        known = {name.lower(): name for name in self.inputs}
+        for name, text in self.logic.items():
+            try:
+                used = boolean.names_in(boolean.parse(text))
+            except InputError as error:
+                raise FieldError(("logic", name), str(error)) from None
+            if unknown := [each for each in used if each.lower() not in known]:
+                advice = suggest(unknown[0], known.values())
+                raise FieldError(("logic", name), f"'{unknown[0]}' is no input or earlier line. {advice}")
+            if known.setdefault(name.lower(), name) is not name:
+                raise FieldError(("logic", name), "is an input's name. Rename it.")
+        if missing := [name for name in self.outputs if name.lower() not in known]:
+            raise FieldError(("logic",), f"has no line for the output '{missing[0]}'. Add one.")
 
-    def _check_truth_table(self) -> None:
-        for row, bits in self.truth_table.items():
-            if len(row) != len(self.inputs) or set(row) - set("01"):
-                raise FieldError(("truth_table", row), f"a row is {self._row_form()}.")
-            if len(bits) != len(self.outputs) or set(bits) - set("01" + DONT_CARE):
+    def _check_intended_outputs(self) -> None:
+        entries: list[tuple[tuple[str | int, ...], str, str]] = [
+            *((("truth_table", row), row, bits) for row, bits in self.truth_table.items()),
+            *((("steps", index), step.inputs, step.outputs) for index, step in enumerate(self.steps)),
+        ]
+        for path, row, bits in entries:
+            if not _fits(row, self.input_levels()):
+                raise FieldError(path, f"a row is {self._row_form()}.")
+            if not _fits(bits.replace(DONT_CARE, "0"), self.output_levels()):
                 raise FieldError(
-                    ("truth_table", row),
-                    f"{bits!r} must be one 0, 1 or {DONT_CARE} (either) for each output "
+                    path,
+                    f"{bits!r} must be one digit, or {DONT_CARE} for any, for each output "
                     f"({', '.join(self.outputs) or 'there is none'}), in double quotes.",
                 )
-        if not self.outputs:
-            return
-        for row in self._every_row():
-            if row not in self.truth_table:
-                raise FieldError(
-                    ("truth_table",),
-                    f'row "{row}" is missing. Add it, with {DONT_CARE} for an output that may be either.',
-                )
-        if set("".join(self.truth_table.values())) == {DONT_CARE}:
-            raise FieldError(("truth_table",), "accepts any output in every row. Give some 0s or 1s.")
+        if self.outputs and not self.steps:
+            for row in self._every_row():
+                if row not in self.truth_table:
+                    raise FieldError(
+                        ("truth_table",),
+                        f'row "{row}" is missing. Add it, with {DONT_CARE} for an output that may be either.',
+                    )
+        if self.outputs and set("".join(bits for _, _, bits in entries)) == {DONT_CARE}:
+            raise FieldError(entries[0][0][:1], "accepts any output in every row. Give some 0s or 1s.")
 
-    def _every_row(self) -> Iterable[str]:
-        return ("".join(bits) for bits in itertools.product("01", repeat=len(self.inputs)))
+    def _every_row(self) -> Iterator[str]:
+        return map("".join, itertools.product(*(map(str, range(count)) for count in self.input_levels())))
 
     def _row_form(self) -> str:
         if not self.inputs:
             return 'empty (""), as the design has no inputs'
+        digit = "0 or 1" if set(self.input_levels()) == {2} else "digit, counting its levels from 0,"
         return (
-            f"one 0 or 1 for each input ({', '.join(self.inputs)}), such as {'0' * (len(self.inputs) - 1)}1"
+            f"one {digit} for each input ({', '.join(self.inputs)}), such as {'0' * (len(self.inputs) - 1)}1"
         )
 
     @property
-    def rows(self) -> tuple[str, ...]:
-        """The truth table's input rows in counting order; all zeros for a design that has no table."""
-        return tuple(sorted(self.truth_table)) or ("0" * len(self.inputs),)
+    def row_count(self) -> int:
+        """The number of rows that a complete verification judges."""
+        return len(self.steps) or (math.prod(self.input_levels()) if self.outputs else 1)
 
-    def select_rows(self, rows: str | Iterable[str] | None) -> tuple[str, ...]:
-        """Checked rows, from a list or from text such as "00,11". None selects them all."""
+    def select_rows(
+        self, rows: str | Iterable[str] | None = None, random_rows: int | None = None, seed: int = 0
+    ) -> tuple[str, ...]:
+        """Checked rows, from a list or from text such as "00,11", or `random_rows` different ones.
+
+        By default they are the steps, or every row in counting order, or a sample if `logic` has many.
+        """
+        if self.steps:
+            if rows is not None or random_rows is not None:
+                raise InputError(
+                    f"{self.name}: has memory, so it is judged on all its steps. Choose no rows."
+                )
+            return tuple(step.inputs for step in self.steps)
+        if rows is None and random_rows is None and self.logic and self.row_count > _FEW_ROWS:
+            random_rows = _DEFAULT_RANDOM_ROWS
+        if random_rows is not None:
+            if rows is not None:
+                raise InputError("--random-rows: cannot stand beside --rows. Give one of them.")
+            return self._random_rows(random_rows, seed)
         if rows is None:
-            return self.rows
+            return tuple(self._every_row()) if self.outputs else ("0" * len(self.inputs),)
         selected = tuple(str(row).strip() for row in (rows.split(",") if isinstance(rows, str) else rows))
         for row in selected or ("none",):
-            if len(row) != len(self.inputs) or set(row) - set("01"):
+            if not _fits(row, self.input_levels()):
                 raise InputError(f"{self.name}: {row!r} is not a row. A row is {self._row_form()}.")
         return selected
 
-    def links(self, row: str) -> list[ChuaLink]:
-        """The couplings, and the inputs whose switches are closed in `row`."""
-        closed = (link for link, bit in zip(self.inputs.values(), row, strict=True) if bit == "1")
-        return [*self.couplings, *closed]
+    def _random_rows(self, count: int, seed: int) -> tuple[str, ...]:
+        if not 1 <= count <= MOST_ROWS:
+            raise InputError(f"--random-rows: {count} is out of range. Give 1 to {MOST_ROWS:,}.")
+        levels, stream = self.input_levels(), random.Random(f"{seed}/rows")
+        drawn: dict[str, None] = {}
+        while len(drawn) < min(count, math.prod(levels)):
+            drawn["".join(str(int(stream.random() * each)) for each in levels)] = None
+        return tuple(drawn)
+
+    def expected(self, row: str, position: int = 0) -> str:
+        """The outputs intended in `row`. Its `position` in the sequence matters to a design with steps."""
+        if self.steps:
+            return self.steps[position].outputs
+        if not self.logic:
+            return self.truth_table[row]
+        values = {name.lower(): bit == "1" for name, bit in zip(self.inputs, row, strict=True)}
+        for name, text in self.logic.items():
+            values[name.lower()] = boolean.evaluate(boolean.parse(text), values)
+        return "".join(str(int(values[name.lower()])) for name in self.outputs)
 
     def upstream(self, nodes: Iterable[str], row: str) -> list[str]:
         """`nodes` and every node whose signal reaches them in `row`, in the order declared."""
-        links = self.links(row)
-        reached = set(nodes)
-        while drivers := {link.source for link in links if link.target in reached} - reached:
-            reached |= drivers
+        sources = defaultdict(list)
+        for source, target in self.wiring(row):
+            sources[target].append(source)
+        queue = list(nodes)
+        reached = set(queue)
+        while queue:
+            fresh = set(sources[queue.pop()]) - reached
+            reached |= fresh
+            queue += fresh
         return [name for name in self.nodes if name in reached]
 
-    def uncoupled(self) -> "Design":
-        """The control experiment: the same design with every coupling cut and the inputs left in."""
-        return self.model_copy(update={"couplings": ()})
+
+AnyDesign = SerializeAsAny[Design]
+"""The type of a field that holds a design of any family."""
+
+
+class Names:
+    """Finds declared names in any letter case."""
+
+    def __init__(self, declared: Iterable[str], noun: str = "node") -> None:
+        self._by_lowercase = {name.lower(): name for name in declared}
+        self._noun = noun
+
+    def __call__(self, name: str, *path: str | int) -> str:
+        if name.lower() not in self._by_lowercase:
+            advice = suggest(name, self._by_lowercase.values())
+            raise FieldError(path, f"there is no {self._noun} '{name}'. {advice}")
+        return self._by_lowercase[name.lower()]
+
+    def respelt(self, table: _Link, fields: Iterable[str], *path: str | int) -> _Link:
+        """`table` with the name or names in each of `fields` as they were declared."""
+
+        def found(value: str | tuple[str, ...], field: str) -> str | tuple[str, ...]:
+            return (
+                self(value, *path, field)
+                if isinstance(value, str)
+                else tuple(self(v, *path, field) for v in value)
+            )
+
+        return table.model_copy(update={field: found(getattr(table, field), field) for field in fields})
+
+
+def _fits(digits: str, levels: list[int]) -> bool:
+    return len(digits) == len(levels) and all(
+        digit in "0123456789"[:count] for digit, count in zip(digits, levels, strict=True)
+    )
+
+
+def _lowered(table: Mapping[Any, Any]) -> dict[str, Any]:
+    return {str(key).strip().lower(): value for key, value in table.items()}
+
+
+def _node_models() -> dict[str, type[Spec]]:
+    return {model: kind for family in Design.__subclasses__() for model, kind in family.node_models.items()}
+
+
+def _known_model(typed: Any, *path: str) -> str:
+    model = str(typed).strip().lower()
+    if model not in _node_models():
+        raise FieldError(path, f"{typed!r} is not a model. {suggest(model, _node_models())}")
+    return model
+
+
+def _model_of(name: str, node: Any) -> str:
+    if not isinstance(node, Mapping | Spec):
+        raise FieldError(("nodes", name), "must be a table of keys and values.")
+    typed = _lowered(node).get("model") if isinstance(node, Mapping) else getattr(node, "model", None)
+    if typed is None:
+        choices = " or ".join(f'"{model}"' for model in _node_models())
+        raise FieldError(("nodes", name, "model"), f"is missing. Add model = {choices}.")
+    return _known_model(typed, "nodes", name, "model")
 
 
 def _checked_defaults(defaults: Any) -> dict[str, dict[str, Any]]:
@@ -202,9 +363,9 @@ def _checked_defaults(defaults: Any) -> dict[str, dict[str, Any]]:
         raise FieldError(("defaults",), "must hold one table for each model, such as [defaults.chua].")
     checked = {}
     for typed, table in defaults.items():
-        model = _node_model(typed, ("defaults", typed))
+        model = _known_model(typed, "defaults", typed)
         try:
-            checked[model] = NODE_MODELS[model].model_validate(table).model_dump(exclude_unset=True)
+            checked[model] = _node_models()[model].model_validate(table).model_dump(exclude_unset=True)
         except ValidationError as error:
             fault = first_fault(error)
             raise FieldError(("defaults", typed, *fault.path), str(fault)) from None
@@ -214,18 +375,8 @@ def _checked_defaults(defaults: Any) -> dict[str, dict[str, Any]]:
 def _with_defaults(name: str, node: Any, defaults: Mapping[str, dict[str, Any]]) -> Any:
     if not isinstance(node, Mapping):
         return node
-    typed = next((value for key, value in node.items() if str(key).strip().lower() == "model"), None)
-    if typed is None:
-        raise FieldError(("nodes", name, "model"), 'is missing. Add model = "chua".')
-    model = _node_model(typed, ("nodes", name, "model"))
+    model = _model_of(name, node)
     try:
-        return defaults.get(model, {}) | NODE_MODELS[model].spelled_out(node)
+        return defaults.get(model, {}) | _node_models()[model].spelled_out(node) | {"model": model}
     except FieldError as fault:
         raise FieldError(("nodes", name, *fault.path), str(fault)) from None
-
-
-def _node_model(typed: Any, path: tuple[str, ...]) -> str:
-    model = str(typed).strip().lower()
-    if model not in NODE_MODELS:
-        raise FieldError(path, f"{typed!r} is not a model. {suggest(model, NODE_MODELS)}")
-    return model

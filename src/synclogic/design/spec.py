@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, cast
 
 from pydantic import (
     BaseModel,
@@ -54,7 +54,7 @@ class Quantity:
         return schema if kind is float else core_schema.nullable_schema(schema)
 
 
-def _check_name(name: object) -> str:
+def check_name(name: object) -> str:
     # Names become nets, columns and file names, so nothing else is let through.
     if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,31}", name.strip(" ")):
         raise InputError(
@@ -63,7 +63,7 @@ def _check_name(name: object) -> str:
     return name.strip(" ")
 
 
-Name = Annotated[str, BeforeValidator(_check_name)]
+Name = Annotated[str, BeforeValidator(check_name)]
 
 
 def one_of(*choices: str) -> BeforeValidator:
@@ -82,8 +82,10 @@ class _PlainErrors(ModelMetaclass):
     """Makes a table built in Python fail as a file does. Nested tables do not pass through here."""
 
     def __call__(cls, *args: Any, **fields: Any) -> Any:
+        if args:
+            raise InputError(f"{cls.__name__}: takes named arguments only, such as name=value.")
         try:
-            return super().__call__(*args, **fields)
+            return cast(type[BaseModel], cls).model_validate(fields)
         except ValidationError as error:
             raise explain(error, cls.__name__) from None
 
@@ -95,6 +97,8 @@ class Spec(BaseModel, metaclass=_PlainErrors):
 
     shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     """Further keys, each standing for the fields that it sets."""
+    individual: ClassVar[tuple[str, ...]] = ("model",)
+    """The fields that are written out for each node, and never as defaults."""
 
     @classmethod
     def known_keys(cls) -> list[str]:

@@ -1,97 +1,130 @@
-"""The time scales of a run, derived from the parts so that a circuit of any speed is resolved alike."""
+"""The time scales of a run, derived from the design so that a circuit of any speed is resolved alike."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from synclogic.design.chua import ChuaDesign
+from synclogic.design.columns import ColumnDesign
+from synclogic.design.neurons import Neuron, NeuronDesign
 from synclogic.design.quantities import SECOND, format_quantity
 from synclogic.design.schema import Design
 from synclogic.errors import InputError
 from synclogic.trace import Array
 
-_SETTLE_PERIODS = 60
-_WINDOW_PERIODS = 300
-_SAMPLES_PER_PERIOD = 24
-_STEPS_PER_PERIOD = 120
-_FEWEST_STEPS_PER_PERIOD = 40
-_FEWEST_WINDOW_PERIODS = 1
-# Step times fastest decay rate. RK4 turns unstable at 2.78, and is inaccurate well before.
-_DEFAULT_STIFFNESS = 1.6
-_MOST_STIFFNESS = 2.2
+
+class Span(NamedTuple):
+    """One row, in samples: those before it, those dropped, and those judged."""
+
+    start: int
+    settle: int
+    window: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.settle + self.window
 
 
 @dataclass(frozen=True)
 class Timing:
-    """The sampling grid of a row, and the steps that the engines take between samples."""
+    """The sampling grid of a run, and the steps that the engines take between samples."""
 
     interval: float
     """Seconds between samples."""
-    settle_samples: int
-    window_samples: int
     ode_substeps: int
     spice_step: float
     """ngspice's longest step in seconds. Its method is implicit, so stiffness does not shorten it."""
+    spans: tuple[Span, ...]
 
     @property
     def ode_step(self) -> float:
         return self.interval / self.ode_substeps
 
     @property
-    def settle(self) -> float:
-        return self.settle_samples * self.interval
-
-    @property
-    def window(self) -> float:
-        return self.window_samples * self.interval
-
-    @property
-    def row_samples(self) -> int:
-        return self.settle_samples + self.window_samples
-
-    @property
-    def row_duration(self) -> float:
-        return self.row_samples * self.interval
+    def duration(self) -> float:
+        return self.spans[-1].stop * self.interval
 
     def window_times(self, position: int) -> Array:
-        """The sample times of the judged window of the row at `position` in a sequence."""
-        first = position * self.row_samples + self.settle_samples + 1
-        return np.arange(first, first + self.window_samples, dtype=np.float64) * self.interval
+        """The sample times of the judged window of the row at `position`."""
+        span = self.spans[position]
+        return np.arange(span.stop - span.window + 1, span.stop + 1, dtype=np.float64) * self.interval
 
 
-def timing_of(design: Design) -> Timing:
-    """The design's own times where it gives them, else ones that suit its oscillators."""
-    asked = design.simulation
-    periods = [node.period for node in design.nodes.values()]
-    fastest, slowest = min(periods), max(periods)
-    interval = _round_125(fastest / _SAMPLES_PER_PERIOD, up=False)
-    settle = _round_125(_SETTLE_PERIODS * slowest, up=True) if asked.settle is None else asked.settle
-    window = _round_125(_WINDOW_PERIODS * slowest, up=True) if asked.window is None else asked.window
-    if window < _FEWEST_WINDOW_PERIODS * slowest:
+class Scales(NamedTuple):
+    """What suits a design, in seconds, where it does not say."""
+
+    interval: float
+    settle: float
+    window: float
+    shortest_window: float
+    smooth_step: float
+    """The step that accuracy asks for."""
+    stable_step: float
+    """The step that stiffness leaves an explicit method, with room to spare."""
+    longest_step: float
+    """Beyond this a result would be wrong."""
+
+
+def timing_of(design: Design, rows: int = 1) -> Timing:
+    """For `rows` rows one after another, or for the design's own steps if it has any."""
+    scales, asked = scales_of(design), design.simulation
+    if asked.step is not None and asked.step > scales.longest_step:
         raise InputError(
-            f"{design.name}: simulation.window: {_seconds(window)} is less than one cycle. "
-            f"Give about {_seconds(_WINDOW_PERIODS * slowest)}."
+            f"{design.name}: simulation.step: {_seconds(asked.step)} is too long for this design: the run would be "
+            f"unstable or wrong. Give less than {_seconds(scales.longest_step)}, or leave it out."
         )
+    spans: list[Span] = []
+    for own_settle, own_window in [(step.settle, step.window) for step in design.steps] or [
+        (None, None)
+    ] * rows:
+        settle = next(each for each in (own_settle, asked.settle, scales.settle) if each is not None)
+        window = own_window or asked.window or scales.window
+        if window < scales.shortest_window:
+            raise InputError(
+                f"{design.name}: {'steps' if own_window else 'simulation'}.window: {_seconds(window)} is less "
+                f"than one cycle. Give about {_seconds(scales.window)}."
+            )
+        start = spans[-1].stop if spans else 0
+        spans.append(Span(start, round(settle / scales.interval), round(window / scales.interval)))
 
-    rate = _fastest_rate(design)
-    longest_step = min(fastest / _FEWEST_STEPS_PER_PERIOD, _MOST_STIFFNESS / rate)
-    if asked.step is not None and asked.step > longest_step:
-        raise InputError(
-            f"{design.name}: simulation.step: {_seconds(asked.step)} is too long for this circuit, and the "
-            f"result would be wrong. Give less than {_seconds(longest_step)}, or leave it out."
-        )
-    smooth_step = asked.step or fastest / _STEPS_PER_PERIOD
-    ode_step = asked.step or min(smooth_step, _DEFAULT_STIFFNESS / rate)
+    def substeps(step: float) -> int:
+        return math.ceil(scales.interval / (asked.step or step) - 1e-9)
+
     return Timing(
-        interval=interval,
-        settle_samples=round(settle / interval),
-        window_samples=round(window / interval),
-        ode_substeps=_substeps(interval, ode_step),
-        spice_step=interval / _substeps(interval, smooth_step),
+        interval=scales.interval,
+        ode_substeps=substeps(min(scales.smooth_step, scales.stable_step)),
+        spice_step=scales.interval / substeps(scales.smooth_step),
+        spans=tuple(spans),
     )
 
 
-def _fastest_rate(design: Design) -> float:
+def scales_of(design: Design) -> Scales:
+    if isinstance(design, NeuronDesign):
+        return _neuron_scales(design)
+    if isinstance(design, ColumnDesign):
+        return _column_scales(design)
+    assert isinstance(design, ChuaDesign)
+    return _chua_scales(design)
+
+
+def _chua_scales(design: ChuaDesign) -> Scales:
+    periods = [node.period for node in design.nodes.values()]
+    fastest, slowest, rate = min(periods), max(periods), _fastest_chua_rate(design)
+    return Scales(
+        interval=_round_125(fastest / 24, up=False),
+        settle=_round_125(60 * slowest, up=True),
+        window=_round_125(300 * slowest, up=True),
+        shortest_window=slowest,
+        smooth_step=fastest / 120,
+        # Runge-Kutta turns unstable where step times rate is 2.78, and is inaccurate well before.
+        stable_step=1.6 / rate,
+        longest_step=min(fastest / 40, 2.2 / rate),
+    )
+
+
+def _fastest_chua_rate(design: ChuaDesign) -> float:
     """The largest decay rate, per second: with both op-amps saturated and every switch closed."""
     load = {(name, port): 1 / node.r5 for name, node in design.nodes.items() for port in ("vA", "vB")}
     for link in design.links("1" * len(design.inputs)):
@@ -107,8 +140,42 @@ def _fastest_rate(design: Design) -> float:
     )
 
 
-def _substeps(interval: float, step: float) -> int:
-    return math.ceil(interval / step - 1e-9)
+def _neuron_scales(design: NeuronDesign) -> Scales:
+    peak_ionic_conductance = 45.0  # mS/cm², which on 1 µF/cm² is a rate per millisecond
+    coupling = max((_strongest_coupling(neuron) for neuron in design.nodes.values() if neuron.a), default=0.0)
+    euler_limit = 2e-3 / (peak_ionic_conductance + coupling)
+    return Scales(
+        interval=1e-4,
+        settle=0.5,
+        window=0.5,
+        shortest_window=0.03,
+        smooth_step=1e-5,
+        stable_step=0.9 * euler_limit,
+        longest_step=min(2.6e-5, euler_limit),
+    )
+
+
+def _strongest_coupling(neuron: Neuron) -> float:
+    """G times the highest W: the root of W (W - 1/2)(W - 1) = k (1 - μ), by Cardano's trigonometric forms."""
+    x = 12 * math.sqrt(3) * neuron.k * (1 - neuron.mu)
+    shape = math.cosh(math.acosh(x) / 3) if x > 1 else math.cos(math.acos(x) / 3)
+    return neuron.adaptation.gain * (0.5 + shape / math.sqrt(3))
+
+
+def _column_scales(design: ColumnDesign) -> Scales:
+    columns = design.nodes.values()
+    fastest_drive = max([each.f for each in columns] + [each.f or 0.0 for each in design.inputs.values()])
+    rate = max(2 * math.pi * fastest_drive, *(max(each.a, each.b) for each in columns))
+    slowness = 50 / min(min(each.a, each.b) for each in columns)
+    return Scales(
+        interval=_round_125(0.201 / rate, up=False),
+        settle=10.0 * slowness,
+        window=15.0 * slowness,
+        shortest_window=0.1 * slowness,
+        smooth_step=0.1 / rate,
+        stable_step=0.1 / rate,
+        longest_step=0.25 / rate,
+    )
 
 
 def _round_125(value: float, *, up: bool) -> float:

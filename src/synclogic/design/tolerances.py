@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from synclogic.design.chua import ChuaOscillator
-from synclogic.design.keys import resolve
+from synclogic.design.chua import ChuaDesign, ChuaOscillator
+from synclogic.design.keys import coupling_names, resolve
 from synclogic.design.quantities import NUMBER, parse_quantity
 from synclogic.design.schema import Design
-from synclogic.design.timing import timing_of
+from synclogic.design.spec import Spec
+from synclogic.design.timing import scales_of
 from synclogic.errors import InputError, suggest
 
 ToleranceLike = str | Mapping[str, str | float] | None
@@ -57,12 +58,21 @@ class Drawer:
         held = {(at.section, at.entry, at.field) for key in pinned for at in resolve(design, key)}
         parts = []
         for key, section, entry, field, kind in _parts(design):
-            tolerance = next(tolerances[name] for name in (key.lower(), field, kind) if name in tolerances)
+            tolerance = next(
+                (tolerances[name] for name in (key.lower(), field, kind) if name in tolerances), None
+            )
+            if tolerance is None:
+                continue
             is_held = (section, entry, _PINNED_BY.get(field, field)) in held
             parts.append(VariedPart(key, section, entry, field, 0.0 if is_held else tolerance))
         # Fixed here, or a default that is rounded from L and C2 could differ from board to board.
-        timing = timing_of(design)
-        simulation = design.simulation.model_copy(update={"settle": timing.settle, "window": timing.window})
+        scales = scales_of(design)
+        unset = {
+            name: getattr(scales, name)
+            for name in ("settle", "window")
+            if dict(design.simulation)[name] is None
+        }
+        simulation = design.simulation.model_copy(update=unset)
         return cls(design.model_copy(update={"simulation": simulation}), tuple(parts))
 
     def board(self, seed: int, purpose: str, index: int) -> Board:
@@ -76,7 +86,8 @@ class Drawer:
             factors.setdefault((part.section, part.entry), {})[part.field] = 1 + deviation * part.tolerance
 
         def scaled(section: str, entry: str | int, table: Any) -> Any:
-            return table.model_copy(update=_scaled_fields(table, factors.get((section, entry), {})))
+            own = factors.get((section, entry))
+            return table.model_copy(update=_scaled_fields(table, own)) if own else table
 
         design = self.design
         tables = {
@@ -88,7 +99,20 @@ class Drawer:
 
 
 def _parts(design: Design) -> Iterator[tuple[str, str, str | int, str, str]]:
-    """Key, section, entry, field and kind of every part that has a tolerance."""
+    """Key, section, entry, field and kind of all that can have a tolerance: outside a circuit, any number."""
+    if not isinstance(design, ChuaDesign):
+        tables: list[tuple[str, str, str | int, Spec]] = [
+            *((name, "nodes", name, node) for name, node in design.nodes.items()),
+            *(
+                (coupling_names(link)[0], "couplings", index, link)
+                for index, link in enumerate(design.couplings)
+            ),
+            *((name, "inputs", name, each) for name, each in design.inputs.items()),
+        ]
+        for owner, section, entry, table in tables:
+            numbers = (field for field, value in table if isinstance(value, float))
+            yield from ((f"{owner}.{field}", section, entry, field, field) for field in numbers)
+        return
     for name, node in design.nodes.items():
         for field, kind in _KINDS_BY_FIELD[node.inductor].items():
             yield f"{name}.{field}", "nodes", name, field, kind
@@ -115,14 +139,12 @@ def parse_tolerances(design: Design, given: ToleranceLike) -> dict[str, float]:
         pairs: list[tuple[str, str | float]] = [entry.rpartition("=")[::2] for entry in entries]
     else:
         pairs = list((given or {}).items())
-    known = dict.fromkeys(
-        [*DEFAULT_TOLERANCES, *(name for part in _parts(design) for name in (part[3], part[0]))]
-    )
+    tolerances = dict(DEFAULT_TOLERANCES) if isinstance(design, ChuaDesign) else {}
+    known = dict.fromkeys([*tolerances, *(name for part in _parts(design) for name in (part[3], part[0]))])
     lowered = {name.lower() for name in known}
-    tolerances = dict(DEFAULT_TOLERANCES)
     for typed, value in pairs:
         key = typed.strip().lower()
-        if key and key not in lowered:
+        if key not in lowered and (key or not isinstance(design, ChuaDesign)):
             raise InputError(f"--tolerance: unknown part {typed!r}. {suggest(key, known)}")
         fraction = parse_share(value, f"--tolerance {key}".strip(), _WIDEST)
         tolerances |= dict.fromkeys([key] if key else PASSIVE_KINDS, fraction)

@@ -1,13 +1,13 @@
 """Writing a design as a commented TOML file."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.items import Item, Table
 
+from synclogic.design.forms import format_form
 from synclogic.design.loading import (
     LARGEST_FILE,
     DesignLike,
@@ -17,19 +17,17 @@ from synclogic.design.loading import (
     user_file,
 )
 from synclogic.design.quantities import NUMBER, format_quantity
-from synclogic.design.schema import NODE_MODELS, Design
+from synclogic.design.schema import Design, Step
 from synclogic.design.spec import Spec
 from synclogic.files import PathLike, read_text, write_text
 
-_HEADINGS = {
-    "defaults": 'The parts of every oscillator. Type values like "1.65k", "4k7" or "10 nF", in quotes.',
-    "nodes": "The oscillators. A part given here replaces its default for that node alone.",
-    "couplings": "One-way couplings: a follower on the source, and a resistor r into the target.",
-    "inputs": "Inputs, in the order of their bits: a follower, a switch that a 1 closes, and a resistor r.",
-    "outputs": "Outputs, in the order of their bits: each is read from the synchronization of two nodes.",
-    "truth_table": 'Input bits = intended output bits. "-" accepts either value.',
+_NOTES = {
+    "truth_table": 'Input bits = intended output bits. "-" accepts any value.',
+    "logic": "The intended outputs as Boolean expressions of the inputs and of earlier lines.",
+    "steps": "A timed sequence with no reset: the inputs held in each step, and the outputs intended.",
     "simulation": "The time for which each row is simulated.",
 }
+_COMMENT_COLUMN = 22
 
 
 def save_design(design: DesignLike, path: PathLike, *, overwrite: bool = False) -> None:
@@ -57,62 +55,91 @@ def copy_design(
 
 def design_text(design: Design) -> str:
     """TOML that loads back as an equal design."""
+    notes = _NOTES | dict(design.section_notes)
     top = {"format": design.format, "name": design.name, "description": design.description}
-    blocks = ["# A synclogic design. Check it with: synclogic verify FILE\n" + tomlkit.dumps(top)]
-    for section, content in _sections(design).items():
-        if content:
-            blocks.append(f"# {_HEADINGS[section]}\n{tomlkit.dumps({section: content}).strip()}\n")
+    blocks = [_block("# A synclogic design. Check it with: synclogic verify FILE", top)]
+    for section, tables in _sections(design):
+        if tables:
+            blocks += [f"# {notes[section]}\n{tables[0]}", *tables[1:]]
     return "\n".join(blocks)
 
 
-def _sections(design: Design) -> dict[str, Any]:
-    usual = {
-        model: _most_common_values(nodes)
-        for model in NODE_MODELS
-        if (nodes := [node for node in design.nodes.values() if node.model == model])
+def _sections(design: Design) -> Iterator[tuple[str, list[str]]]:
+    """Each section's tables as text. tomlkit would take minutes over ten thousand nodes."""
+    shared = {
+        kind: _shared_values(nodes)
+        for kind in design.node_models.values()
+        if (nodes := [node for node in design.nodes.values() if type(node) is kind])
     }
-    couplings = tomlkit.aot()
-    for table in _tables(design.couplings):
-        couplings.append(table)
-    return {
-        "defaults": {model: _table(NODE_MODELS[model], values) for model, values in usual.items()},
-        "nodes": {
-            name: _table(
-                type(node), {k: v for k, v in node if v != usual[node.model].get(k)}, explained=False
-            )
+    models = {kind: model for model, kind in design.node_models.items()}
+    yield (
+        "defaults",
+        [_block(f"[defaults.{models[k]}]", values, k, explained=True) for k, values in shared.items()],
+    )
+    unset = {kind: dict(kind()) | values | {"model": None} for kind, values in shared.items()}
+    yield (
+        "nodes",
+        [
+            _block(f"[nodes.{name}]", {k: v for k, v in node if v != unset[type(node)][k]}, type(node))
             for name, node in design.nodes.items()
-        },
-        "couplings": couplings,
-        "inputs": dict(zip(design.inputs, _tables(design.inputs.values()), strict=True)),
-        "outputs": dict(zip(design.outputs, _tables(design.outputs.values()), strict=True)),
-        "truth_table": dict(sorted(design.truth_table.items())),
-        "simulation": _tables([design.simulation])[0],
-    }
+        ],
+    )
+    yield "couplings", _tables(("[[couplings]]", link) for link in design.couplings)
+    yield "inputs", _tables((f"[inputs.{name}]", each) for name, each in design.inputs.items())
+    yield "outputs", _tables((f"[outputs.{name}]", each) for name, each in design.outputs.items())
+    for section, lines in (
+        ("truth_table", dict(sorted(design.truth_table.items()))),
+        ("logic", design.logic),
+    ):
+        yield section, [_block(f"[{section}]", lines)] if lines else []
+    yield "steps", _tables(("[[steps]]", step) for step in design.steps)
+    yield (
+        "simulation",
+        _tables(
+            [("[simulation]", design.simulation)] if any(v is not None for _, v in design.simulation) else []
+        ),
+    )
 
 
-def _most_common_values(nodes: Iterable[Spec]) -> dict[str, Any]:
-    tables = [dict(node) for node in nodes]
-    fields = (field for field in tables[0] if field != "model")
-    return {field: Counter(table[field] for table in tables).most_common(1)[0][0] for field in fields}
+def _shared_values(nodes: Sequence[Spec]) -> dict[str, Any]:
+    """The most common value of each field that every node has."""
+    shared = {}
+    for field in type(nodes[0]).model_fields:
+        values = [getattr(node, field) for node in nodes]
+        if field not in nodes[0].individual and None not in values:
+            commonest = Counter(map(repr, values)).most_common(1)[0][0]
+            shared[field] = next(value for value in values if repr(value) == commonest)
+    return shared
 
 
-def _tables(specs: Iterable[Spec]) -> list[Table]:
-    """Only the first table of a kind is explained."""
-    return [_table(type(spec), dict(spec), explained=index == 0) for index, spec in enumerate(specs)]
+def _tables(tables: Iterable[tuple[str, Spec]]) -> list[str]:
+    """Only the first of a section is explained."""
+    return [
+        _block(header, {k: v for k, v in spec if v != {}}, type(spec), explained=index == 0)
+        for index, (header, spec) in enumerate(tables)
+    ]
 
 
-def _table(kind: type[Spec], values: Mapping[str, Any], *, explained: bool = True) -> Table:
-    table = tomlkit.table()
-    for field, value in values.items():
-        if value is None:
-            continue
-        quantity = kind.quantity(field)
-        if quantity and quantity.unit is not NUMBER:
-            # ASCII alone, so that the file survives any editor's choice of encoding.
-            value = format_quantity(value, quantity.unit).replace("µ", "u").replace("Ω", "").replace(" ", "")
-        item: Item = tomlkit.item(list(value) if isinstance(value, tuple) else value)
-        if explained and (description := kind.model_fields[field].description):
-            item.comment(description)
-            item.trivia.comment_ws = " " * max(2, 20 - len(field) - len(item.as_string()))
-        table.append(field, item)
-    return table
+def _block(
+    header: str, values: Mapping[str, Any], kind: type[Spec] | None = None, *, explained: bool = False
+) -> str:
+    lines = [header]
+    for key, value in values.items():
+        if value is not None:
+            line = (key or '""') + f" = {_literal(kind, key, value)}"  # names and rows need no quotes
+            note = kind.model_fields[key].description if kind and explained else None
+            lines.append(f"{line:{_COMMENT_COLUMN}}  # {note}" if note else line)
+    return "\n".join(lines) + "\n"
+
+
+def _literal(kind: type[Spec] | None, field: str, value: Any) -> str:
+    if kind is Step and field == "set":
+        table = tomlkit.inline_table()
+        table.update(value)
+        return table.as_string()
+    if isinstance(value, dict):
+        value = format_form(value)
+    elif kind and (quantity := kind.quantity(field)) and quantity.unit is not NUMBER:
+        # ASCII alone, so that the file survives any editor's choice of encoding.
+        value = format_quantity(value, quantity.unit).replace("µ", "u").replace("Ω", "").replace(" ", "")
+    return str(tomlkit.item(list(value) if isinstance(value, tuple) else value).as_string())

@@ -5,7 +5,9 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from synclogic.drawing import study_plots, sweep_plots, trace_plots
+from synclogic.design.columns import ColumnDesign
+from synclogic.design.neurons import NeuronDesign
+from synclogic.drawing import neuron_plots, pair_plots, study_plots, sweep_plots
 from synclogic.errors import InputError, suggest
 from synclogic.results.base import Result
 from synclogic.results.sweep import SweepResult
@@ -17,8 +19,9 @@ from synclogic.results.yields import YieldResult
 def plot(result: Result, name: str | None = None) -> Figure:
     """A matplotlib figure of a result; by default the first that it has.
 
-    `verify` and `compare` have "traces", "xy", "attractors" and "course". `sweep` has "bifurcation",
-    "lyapunov", "regime" and "window". `yield` has "sensitivities", and `tune` has "history".
+    `verify` and `compare` have "traces" and "course"; for pairs "xy", for circuits "attractors", and for
+    neurons "spikes". `sweep` has "bifurcation", "lyapunov", "regime" and "window". `yield` has
+    "sensitivities", and `tune` has "history".
     """
     available = plotters(result)
     if not available:
@@ -34,7 +37,11 @@ def plotters(result: Result) -> dict[str, Callable[[], Figure]]:
     if isinstance(result, VerifyResult | CompareResult):
         if not all(each.traces for each in result.engines):
             return {}
-        of_traces = (trace_plots.traces, trace_plots.xy, trace_plots.attractors, trace_plots.course)
+        of_traces = [pair_plots.traces, pair_plots.xy, pair_plots.attractors, pair_plots.course]
+        if isinstance(result.definition, NeuronDesign):
+            of_traces = [neuron_plots.spikes, neuron_plots.traces, neuron_plots.course]
+        elif isinstance(result.definition, ColumnDesign):
+            of_traces.remove(pair_plots.attractors)
         return {draw.__name__: partial(draw, result.engines) for draw in of_traces}
     if isinstance(result, SweepResult):
         wanted = {

@@ -3,17 +3,23 @@
 import base64
 from collections.abc import Mapping
 
+from synclogic.design.chua import ChuaDesign
 from synclogic.design.schema import Design
 from synclogic.drawing.pages import render
+from synclogic.drawing.panels import plotted_rows
 from synclogic.drawing.schematic import schematic_svgs
-from synclogic.drawing.trace_plots import plotted_rows
 from synclogic.hardware.bom import bill_of_materials
 from synclogic.results.base import Result
 from synclogic.results.verify import CompareResult, VerifyResult
 
 _MOST_NODES_DRAWN = 24
 _CAPTIONS = {
-    "traces": ("Traces", "The last cycles of the two signals from which each bit is read."),
+    "traces": ("Traces", "The last cycles of the signals from which each bit is read."),
+    "spikes": (
+        "Spikes",
+        "An output's spike has the colour of the level that it coincides with, and is black if there is none. "
+        "The shaded span is judged.",
+    ),
     "xy": (
         "XY mode",
         "What a scope shows with one signal on each axis: a thin diagonal is complete synchronization, "
@@ -22,7 +28,7 @@ _CAPTIONS = {
     "attractors": ("Attractors", "Each oscillator's vB against its vA."),
     "course": (
         "Over time",
-        "ε and γ in a sliding window an eighth as long as the judged one. The grey line is the threshold.",
+        "The measures in a sliding window, which shows whether a bit is steady.",
     ),
     "bifurcation": (
         "Bifurcation diagram",
@@ -55,7 +61,7 @@ def report_html(result: Result, design: Design, pictures: Mapping[str, bytes]) -
         figures=[(*_CAPTIONS[name], _data_uri("image/png", png)) for name, png in pictures.items()],
         rows_left_out=left_out,
         sheets={title: _data_uri("image/svg+xml", svg.encode()) for title, svg in sheets.items()},
-        parts=bill_of_materials(design),
+        parts=bill_of_materials(design) if isinstance(design, ChuaDesign) else [],
     )
 
 

@@ -21,6 +21,10 @@ _REGIME_COLOURS = {
     "single scroll": SKY,
     "double scroll": BLUE,
     "outer cycle": PURPLE,
+    "fixed point": GREY,
+    "irregular": BLUE,
+    "silent": GREY,
+    "spiking": BLUE,
 }
 _HOLDS, _SOMETIMES, _FAILS, _UNDECIDED = "holds", "holds on some seeds", "wrong bit", "undecided"
 _TABLE_COLOURS = {_HOLDS: GREEN, _SOMETIMES: ORANGE, _FAILS: RED, _UNDECIDED: GREY}
@@ -28,13 +32,13 @@ _MAP_INCHES = (5.2, 8.5)
 
 
 def bifurcation(result: SweepResult) -> Figure:
-    """The maxima of vA at each value."""
+    """The orbit's peaks at each value."""
     figure, axes = _frame(result, 4.2, "Bifurcation diagram")
     values = [point.values[0] for point in result.points for _ in point.peaks]
     peaks = [peak for point in result.points for peak in point.peaks]
-    size = np.clip(250 / len(result.points), 0.6, 3)
+    size = np.clip(400 / len(result.points), 1.0, 3.5)
     axes.plot(values, peaks, ".", color=INK, markersize=size, markeredgewidth=0, rasterized=True)
-    axes.set_ylabel(f"maxima of {result.node}.vA (V)")
+    axes.set_ylabel(result.peak_label)
     return figure
 
 

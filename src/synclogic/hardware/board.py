@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+from synclogic.design.chua import ChuaDesign
 from synclogic.design.parts import GROUND, Group, Part, net, part_groups
 from synclogic.design.quantities import FARAD, HENRY, OHM
-from synclogic.design.schema import Design
 from synclogic.hardware.standard_values import recipe, shown
 from synclogic.hardware.trimmer import Trimmer
 
@@ -60,7 +60,9 @@ class Component:
 
 
 def components(
-    design: Design, coils: Mapping[str, float] | None = None, trimmers: Mapping[str, Trimmer] | None = None
+    design: ChuaDesign,
+    coils: Mapping[str, float] | None = None,
+    trimmers: Mapping[str, Trimmer] | None = None,
 ) -> list[Component]:
     """Everything on the board. `coils` holds measured ohms; an R5 with no trimmer is one fixed resistor."""
     groups = part_groups(design)
@@ -165,7 +167,7 @@ def _chips(groups: Sequence[Group]) -> list[Component]:
     return chips
 
 
-def _supply(design: Design, chips: Sequence[Component]) -> Iterator[Component]:
+def _supply(design: ChuaDesign, chips: Sequence[Component]) -> Iterator[Component]:
     volts = next(iter(design.nodes.values())).supply
     terminals = (Pin(1, VCC, "positive"), Pin(2, GND, "common"), Pin(3, VEE, "negative"))
     yield Component(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import get_args
 
-from synclogic.design.schema import Design
+from synclogic.design.chua import ChuaDesign
 from synclogic.hardware.board import Component, Kind, components
 from synclogic.hardware.trimmer import Trimmer
 
@@ -23,7 +23,9 @@ class BomLine:
 
 
 def bill_of_materials(
-    design: Design, coils: Mapping[str, float] | None = None, trimmers: Mapping[str, Trimmer] | None = None
+    design: ChuaDesign,
+    coils: Mapping[str, float] | None = None,
+    trimmers: Mapping[str, Trimmer] | None = None,
 ) -> list[BomLine]:
     """What to buy, by kind. `coils` holds measured ohms; an R5 with no trimmer is one fixed resistor."""
     alike: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from synclogic.design.chua import ChuaDesign
 from synclogic.design.quantities import OHM
-from synclogic.design.schema import Design
 from synclogic.design.spec import Quantity
 from synclogic.errors import InputError, suggest
 from synclogic.hardware.standard_values import shown
@@ -15,7 +15,7 @@ _OPTION = "--coil-resistance"
 _RESISTANCE = Quantity(OHM, 0.0, 1e5)
 
 
-def measured_coils(design: Design, resistance: CoilResistance) -> dict[str, float]:
+def measured_coils(design: ChuaDesign, resistance: CoilResistance) -> dict[str, float]:
     """Ohms by oscillator, from one value for all or from values by name. The name "*" means the rest."""
     if resistance is None:
         return {}

@@ -10,20 +10,16 @@ node, qA = C1 vA + Σ Cx clip(vA, ±breakpoint), whose rate is continuous where 
 A gyrator obeys the same equation as L, with a little more capacitance and a shunt across it.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from synclogic.design.chua import TERMINALS, ChuaOscillator
-from synclogic.design.run import Run
+from synclogic.design.chua import TERMINALS
 from synclogic.trace import Array
 
 # No fast-math is allowed, so a lane's bits never depend on its place in a block or on its neighbours.
 LANES = 32
-VECTOR_WIDTH = 8
 VA, VB = 0, 1
 
 _PER_LANE = (np.float64, (LANES,))
@@ -162,77 +158,3 @@ def advance(
             for index in range(len(nodes)):
                 recorded[lane, index, VA, sample] = nodes[index].voltage[VA, lane]
                 recorded[lane, index, VB, sample] = nodes[index].voltage[VB, lane]
-
-
-def wiring(run: Run) -> tuple[tuple[int, int, int, int], ...]:
-    """Source, tap, target and port of each coupling and then each input, as indices."""
-    design = run.design
-    index = {name: position for position, name in enumerate(design.nodes)}
-    return tuple(
-        (index[link.source], TERMINALS.index(link.tap), index[link.target], TERMINALS.index(link.port))
-        for link in (*design.couplings, *design.inputs.values())
-    )
-
-
-def pack_nodes(runs: Sequence[Run]) -> NDArray[np.void]:
-    """Parameters and starting state, one run a lane. Spare lanes stay all zero."""
-    nodes = np.zeros(len(runs[0].design.nodes), NODE)
-    columns: dict[str, list[float]] = {}
-    for run in runs:
-        for name, oscillator in run.design.nodes.items():
-            for field, value in _node_fields(oscillator, *run.start(name)).items():
-                columns.setdefault(field, []).append(value)
-    for field, values in columns.items():
-        nodes[field][:, : len(runs)] = np.reshape(values, (len(runs), len(nodes))).T
-    return nodes
-
-
-def pack_links(runs: Sequence[Run], position: int) -> NDArray[np.void]:
-    """The links as they are during the row at `position`: an open switch conducts nothing."""
-    links = np.array([(*ends, np.zeros(LANES), np.zeros(LANES)) for ends in wiring(runs[0])], LINK)
-    for lane, run in enumerate(runs):
-        switched = zip(run.design.inputs.values(), run.rows[position], strict=True)
-        links["sign"][:, lane] = [link.sign for link in (*run.design.couplings, *run.design.inputs.values())]
-        links["conductance"][:, lane] = [
-            *(1 / link.r for link in run.design.couplings),
-            *(int(bit) / link.r for link, bit in switched),
-        ]
-    return links
-
-
-def state_scales(nodes: NDArray[np.void]) -> Array:
-    """What turns each of `STATE` into comparable volts, as `[variable, node, lane]`."""
-    with np.errstate(invalid="ignore"):  # spare lanes are all zero
-        tank_impedance = np.sqrt(nodes["inv_c2"] / nodes["inv_l"])
-    return np.array([nodes["inv_c1"], np.ones_like(tank_impedance), tank_impedance])
-
-
-def _node_fields(oscillator: ChuaOscillator, v_a: float, leakage: float) -> dict[str, float]:
-    inner, outer = sorted(oscillator.converters, key=lambda converter: converter.breakpoint)
-
-    def charge(voltage: float) -> float:
-        return oscillator.c1 * voltage + sum(
-            each.capacitance * max(-each.breakpoint, min(voltage, each.breakpoint)) for each in (inner, outer)
-        )
-
-    stray_capacitance, shunt = oscillator.gyrator_strays
-    fields = {
-        "shunt": shunt,
-        "g5": 1 / oscillator.r5,
-        "inv_c1": 1 / oscillator.c1,
-        "inv_c2": 1 / (oscillator.c2 + stray_capacitance),
-        "inv_l": 1 / oscillator.l,
-        "esr": oscillator.esr,
-        "swing": oscillator.swing,
-        "leakage": leakage,
-        "q_a": charge(v_a),
-    }
-    # Inwards from saturation, each breakpoint adds a capacitance and so takes away an elastance.
-    capacitance = oscillator.c1
-    for half, converter in enumerate((outer, inner), start=1):
-        fields[f"gain_{half}"] = converter.gain
-        fields[f"conductance_{half}"] = converter.conductance
-        fields[f"knee_charge_{half}"] = charge(converter.breakpoint)
-        fields[f"knee_elastance_{half}"] = 1 / capacitance - 1 / (capacitance + converter.capacitance)
-        capacitance += converter.capacitance
-    return fields

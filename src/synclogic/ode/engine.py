@@ -1,86 +1,100 @@
-"""Runs in, traces out: packs runs into blocks of lanes and advances them in chunks."""
+"""Runs in, traces out: packs runs into blocks, and advances several blocks at once on threads."""
 
-import math
-from collections import defaultdict
+import threading
+from collections import defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
 
-import numpy as np
-
-from synclogic.design.chua import TERMINALS
+from synclogic.design.columns import ColumnDesign
+from synclogic.design.neurons import NeuronDesign
 from synclogic.design.run import Run
-from synclogic.errors import EngineError
-from synclogic.ode import chua
-from synclogic.progress import Progress, portion, silent
-from synclogic.trace import Array, Trace
+from synclogic.design.schema import Design
+from synclogic.ode.block import Block
+from synclogic.ode.chua_block import ChuaBlock
+from synclogic.ode.column_block import ColumnBlock
+from synclogic.ode.neuron_block import NeuronBlock
+from synclogic.progress import Progress, silent, stages
+from synclogic.trace import Trace
 
-# Python sees Ctrl-C only between calls of the kernel, so a call is kept to some tens of milliseconds.
-_NODE_STEPS_PER_CALL = 200_000
-
-
-class Block:
-    """Up to `chua.LANES` runs that share their wiring and timing, advanced together."""
-
-    def __init__(self, runs: Sequence[Run]) -> None:
-        self.runs = runs
-        self.timing = runs[0].timing
-        self.step = self.timing.ode_step
-        self.lanes = math.ceil(len(runs) / chua.VECTOR_WIDTH) * chua.VECTOR_WIDTH
-        self.nodes = chua.pack_nodes(runs)
-        self.switch_to(0)
-
-    def switch_to(self, position: int) -> None:
-        """Set the input switches to each run's row at `position`."""
-        self.links = chua.pack_links(self.runs, position)
-
-    def advance(self, samples: int, *, record: bool, progress: Progress = silent) -> Array:
-        """Move on by `samples`. Returns volts as `[lane, node, terminal, sample]`, if they are recorded."""
-        substeps = self.timing.ode_substeps
-        recorded = np.empty((len(self.runs) if record else 0, len(self.nodes), len(TERMINALS), samples))
-        chunk = max(1, _NODE_STEPS_PER_CALL // (substeps * len(self.nodes)))
-        for first in range(0, samples, chunk):
-            count = min(chunk, samples - first)
-            chua.advance(self.nodes, self.links, self.lanes, self.step, substeps, count, recorded, first)
-            progress((first + count) / samples)
-        if not np.isfinite(self.nodes["voltage"]).all():
-            raise EngineError(
-                f"{self.runs[0].design.name}: the ODE did not stay finite with a step of {self.step:.3g} s. "
-                "Set a shorter simulation.step."
-            )
-        return recorded
+_POLL_SECONDS = 0.1
 
 
-def blocks(runs: Sequence[Run], width: int = chua.LANES) -> list[list[int]]:
-    """The indices of `runs`, in groups of at most `width` that can share a block."""
+def block_type(design: Design) -> type[Block[Any]]:
+    if isinstance(design, NeuronDesign):
+        return NeuronBlock
+    return ColumnBlock if isinstance(design, ColumnDesign) else ChuaBlock
+
+
+def groups(runs: Sequence[Run[Design]], lanes_each: int = 1) -> list[list[int]]:
+    """The indices of `runs`, in groups that can share a block."""
     alike: dict[Hashable, list[int]] = defaultdict(list)
     for index, run in enumerate(runs):
-        alike[len(run.design.nodes), chua.wiring(run), run.timing, len(run.rows)].append(index)
-    return [group[first : first + width] for group in alike.values() for first in range(0, len(group), width)]
+        kind = block_type(run.design)
+        alike[kind, kind.batch_key(run), len(run.design.nodes), run.timing].append(index)
+    found = []
+    for group in alike.values():
+        example = runs[group[0]]
+        width = max(1, block_type(example.design).capacity(example) // lanes_each)
+        found += [group[first : first + width] for first in range(0, len(group), width)]
+    return found
 
 
-def simulate(runs: Sequence[Run], progress: Progress = silent) -> Iterator[tuple[int, list[Trace]]]:
+def simulate(
+    runs: Sequence[Run[Design]], progress: Progress = silent, jobs: int = 1
+) -> Iterator[tuple[int, list[Trace]]]:
     """Each run's index and the judged window of each of its rows, a block at a time."""
-    groups = blocks(runs)
-    for number, indices in enumerate(groups):
-        block = Block([runs[index] for index in indices])
-        share = portion(progress, number / len(groups), (number + 1) / len(groups))
-        yield from zip(indices, _windows(block, share), strict=True)
+    batches = groups(runs)
+    work = [[runs[index] for index in indices] for indices in batches]
+    if min(jobs, len(work)) == 1:
+        results: Iterator[list[list[Trace]]] = map(windows, work, stages(progress, *map(len, work)))
+    else:
+        results = _on_threads(work, progress, jobs)
+    for indices, traces in zip(batches, results, strict=True):
+        yield from zip(indices, traces, strict=True)
 
 
-def _windows(block: Block, progress: Progress) -> list[list[Trace]]:
-    timing, rows = block.timing, len(block.runs[0].rows)
-    settled = timing.settle_samples / timing.row_samples
-    windows: list[list[Trace]] = [[] for _ in block.runs]
-    for position in range(rows):
-        row_progress = portion(progress, position / rows, (position + 1) / rows)
-        block.switch_to(position)
-        block.advance(timing.settle_samples, record=False, progress=portion(row_progress, 0, settled))
-        volts = block.advance(timing.window_samples, record=True, progress=portion(row_progress, settled, 1))
-        time = timing.window_times(position)
-        for lane, run in enumerate(block.runs):
-            channels = {
-                f"{name}.{terminal}": values
-                for name, node_volts in zip(run.design.nodes, volts[lane], strict=True)
-                for terminal, values in zip(TERMINALS, node_volts, strict=True)
-            }
-            windows[lane].append(Trace(time, channels))
-    return windows
+def windows(runs: Sequence[Run[Design]], progress: Progress = silent) -> list[list[Trace]]:
+    """For runs that share a block, the judged window of each row of each."""
+    block = block_type(runs[0].design)(runs)
+    timing = block.timing
+    shares = iter(
+        stages(progress, *(samples for span in timing.spans for samples in (span.settle, span.window)))
+    )
+    by_row = []
+    for position, span in enumerate(timing.spans):
+        if position:
+            block.switch_to(position)
+        block.advance(span.settle, record=False, progress=next(shares))
+        recorded = block.advance(span.window, record=True, progress=next(shares))
+        by_row.append(block.traces(recorded, timing.window_times(position)))
+    return [list(traces) for traces in zip(*by_row, strict=True)]
+
+
+def _on_threads(
+    work: Sequence[Sequence[Run[Design]]], progress: Progress, jobs: int
+) -> Iterator[list[list[Trace]]]:
+    """The kernels release the interpreter's lock. Only this thread reports progress and sees Ctrl-C."""
+    done, abandoned = [0.0] * len(work), threading.Event()
+
+    def run(number: int) -> list[list[Trace]]:
+        def report(fraction: float) -> None:
+            if abandoned.is_set():
+                raise InterruptedError
+            done[number] = fraction
+
+        return windows(work[number], report)
+
+    pending: deque[Future[list[list[Trace]]]] = deque()
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            for number in range(len(work) + jobs):
+                if number < len(work):
+                    pending.append(pool.submit(run, number))
+                if number >= jobs:
+                    while wait([pending[0]], _POLL_SECONDS).not_done:
+                        progress(sum(done) / len(work))
+                    progress(sum(done) / len(work))
+                    yield pending.popleft().result()
+        finally:
+            abandoned.set()

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from synclogic.analysis.regime import Regime
-from synclogic.design.schema import Design
+from synclogic.design.chua import ChuaDesign
 from synclogic.hardware.bom import BomLine
 from synclogic.hardware.trimmer import Trimmer
 from synclogic.hardware.wiring import Connection
@@ -127,4 +127,4 @@ class BuildSheet(Result):
     followers: tuple[FollowerCheck, ...] = Field(repr=False)
     rows: tuple[RowCheck, ...] = Field(repr=False)
     loads: tuple[PeakLoad, ...] = Field(repr=False)
-    definition: Design = Field(repr=False)
+    definition: ChuaDesign = Field(repr=False)

@@ -6,11 +6,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from synclogic.analysis.regime import Regime
+from synclogic.analysis.regime import NeuronRegime, Regime
 from synclogic.design.quantities import format_quantity, unit_named
-from synclogic.design.schema import Design
+from synclogic.design.schema import AnyDesign
 from synclogic.results.base import Result
-from synclogic.results.verify import Engine, method_text
+from synclogic.results.verify import Engine, method_text, partial_text
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,13 @@ class SweepPoint:
     margin: float | None
     """The smallest over rows and seeds; None if a bit is undecided."""
     failing_rows: tuple[str, ...]
-    regime: Regime
-    amplitude: float
+    regime: Regime | NeuronRegime
+    amplitude: float | None
     frequency: float
     lyapunov: float | None
     """The largest exponent, per second. The ODE engine alone gives it."""
     peaks: tuple[float, ...]
-    """The last local maxima of vA, in volts, for the bifurcation diagram of a one-parameter sweep."""
+    """For the bifurcation diagram of a one-parameter sweep; `SweepResult.peak_label` says what they are."""
 
 
 class SweepResult(Result):
@@ -64,7 +64,7 @@ class SweepResult(Result):
     """For one axis, the first and last value of each stretch in which the table holds on every seed."""
     passed: bool
     """Whether the table holds anywhere; True for a design that has none."""
-    definition: Design = Field(repr=False)
+    definition: AnyDesign = Field(repr=False)
 
     @property
     def method(self) -> str:
@@ -72,12 +72,20 @@ class SweepResult(Result):
         return method_text(self.opamp, self.seed, sequence=self.sequence) + more
 
     @property
+    def peak_label(self) -> str:
+        return {
+            "chua": f"maxima of |{self.node}.vA| (V)",
+            "jansen": f"maxima of {self.node}.y (mV)",
+            "hh": f"intervals between spikes of {self.node} (ms)",
+        }[dict(self.definition.nodes[self.node])["model"]]
+
+    @property
     def verdict(self) -> str:
         """One sentence on where the truth table holds."""
         if not self.definition.outputs:
             return f"Swept {len(self.points)} points. The design has no truth table to judge."
         holding = sum(point.passing == 1 for point in self.points)
-        partial = "" if set(self.rows) == set(self.definition.rows) else f" in rows {', '.join(self.rows)}"
+        partial = partial_text(self.definition, self.rows)
         sentence = f"The truth table holds{partial} at {holding} of {len(self.points)} simulated points"
         if not self.windows:
             return sentence + "."

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from synclogic.design.schema import Design
+from synclogic.design.schema import AnyDesign
 from synclogic.results.base import Result
 from synclogic.results.verify import VerifyResult
 from synclogic.results.yields import Share
@@ -32,7 +32,7 @@ class TuneResult(Result):
     spice: VerifyResult | None
     """The confirmation, if one was asked for and the candidate got that far."""
     problems: tuple[str, ...]
-    definition: Design = Field(repr=False)
+    definition: AnyDesign = Field(repr=False)
     """The best candidate."""
 
     @property
@@ -40,7 +40,5 @@ class TuneResult(Result):
         """One sentence that starts with FOUND or NOTHING FOUND."""
         if not self.found:
             return f"NOTHING FOUND: {' '.join(self.problems)}"
-        confirmed = (
-            f"It passes in SPICE with {self.spice.opamp} op-amps" if self.spice else "SPICE was not run"
-        )
-        return f"FOUND: {self.validation} work in simulation. {confirmed}."
+        confirmed = f" It passes in SPICE with {self.spice.opamp} op-amps." if self.spice else ""
+        return f"FOUND: {self.validation} work in the ODE.{confirmed}"

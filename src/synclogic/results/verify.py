@@ -1,21 +1,39 @@
 """The results of `verify` and `compare`."""
 
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from pydantic import Field
 
-from synclogic.analysis.readout import UNDECIDED, RowResult
-from synclogic.design.schema import Design
+from synclogic.analysis.rows import UNDECIDED, RowResult
+from synclogic.design.neurons import NeuronDesign
+from synclogic.design.schema import AnyDesign, Design
 from synclogic.results.base import Result
 from synclogic.trace import Trace
 
 Engine = Literal["ode", "spice"]
+_MOST_REMARKS = 24
 
 
 def method_text(opamp: str | None, seed: int, *, sequence: bool) -> str:
     """Such as "SPICE, transistor op-amps, rows apart, seed 0". The ODE has no op-amp model."""
     engine = "ODE" if opamp is None else f"SPICE, {opamp} op-amps"
     return f"{engine}, rows {'in sequence' if sequence else 'apart'}, seed {seed}"
+
+
+def control_text(design: Design) -> str:
+    return "the adaptation off" if isinstance(design, NeuronDesign) else "the couplings cut"
+
+
+def rows_left_out(design: Design, rows: Iterable[str]) -> int:
+    return 0 if design.steps else design.row_count - len(set(rows))
+
+
+def partial_text(design: Design, rows: Sequence[str]) -> str:
+    """Such as " in rows 00, 11"; empty if `rows` are all that the design has."""
+    if not rows_left_out(design, rows):
+        return ""
+    return f" in rows {', '.join(rows)}" if len(rows) <= 4 else f" in the {len(set(rows))} rows that were run"
 
 
 class VerifyResult(Result):
@@ -30,13 +48,13 @@ class VerifyResult(Result):
     uncoupled: bool
     passed: bool
     rows: tuple[RowResult, ...] = Field(repr=False)
-    definition: Design = Field(repr=False)
+    definition: AnyDesign = Field(repr=False)
     """The design as it was simulated, with every change applied."""
     traces: tuple[Trace, ...] = Field((), exclude=True, repr=False)
 
     @property
     def method(self) -> str:
-        control = ", couplings cut" if self.uncoupled else ""
+        control = f", with {control_text(self.definition)}" if self.uncoupled else ""
         return method_text(self.opamp, self.seed, sequence=self.sequence) + control
 
     @property
@@ -45,16 +63,23 @@ class VerifyResult(Result):
         return (self,)
 
     @property
+    def is_wide(self) -> bool:
+        """Whether tables give a line to each row, and not to each output of each row."""
+        return len(self.definition.outputs) > 4
+
+    @property
     def remarks(self) -> list[str]:
         """Each problem and warning once, behind the rows to which it applies."""
         rows_by_sentence: dict[str, list[str]] = {}
         for row in self.rows:
             for sentence in (*row.problems, *(f"Warning: {warning}" for warning in row.warnings)):
-                rows_by_sentence.setdefault(sentence, []).append(row.inputs)
-        return [
+                rows_by_sentence.setdefault(sentence, []).append(row.name)
+        remarks = [
             f"Row{'s' if len(rows) > 1 else ''} {', '.join(rows)}: {sentence}"
             for sentence, rows in rows_by_sentence.items()
         ]
+        more = len(remarks) - _MOST_REMARKS
+        return remarks if more <= 0 else [*remarks[:_MOST_REMARKS], f"And {more} more, which the JSON holds."]
 
     @property
     def verdict(self) -> str:
@@ -63,8 +88,8 @@ class VerifyResult(Result):
         notes = [f"{'PASS' if self.passed else 'FAIL'}: {right} of {len(self.rows)} simulated rows are right"]
         if undecided := sum(UNDECIDED in row.output for row in self.rows):
             notes.append(f"{undecided} undecided")
-        if left_out := len(set(self.definition.rows) - {row.inputs for row in self.rows}):
-            notes.append(f"{left_out} of the table's rows not run")
+        if left_out := rows_left_out(self.definition, [row.inputs for row in self.rows]):
+            notes.append(f"{left_out:,} of the table's rows not run" if left_out < 10**9 else "a sample only")
         if self.passed and (margins := [row.margin for row in self.rows if row.margin is not None]):
             notes.append(f"smallest margin {min(margins):.0%}")
         return "; ".join(notes) + "."

@@ -6,10 +6,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from synclogic.analysis.readout import Cause
-from synclogic.design.schema import Design
+from synclogic.analysis.rows import Cause
+from synclogic.design.schema import AnyDesign
 from synclogic.results.base import Result
-from synclogic.results.verify import Engine, method_text
+from synclogic.results.verify import Engine, control_text, method_text, partial_text
 
 _Z_95 = 1.959963984540054
 
@@ -104,7 +104,7 @@ class YieldResult(Result):
     control: Share | None
     """The same boards with every coupling cut, in the ODE; None for a design that has no couplings."""
     spice: SpiceCheck | None
-    definition: Design = Field(repr=False)
+    definition: AnyDesign = Field(repr=False)
 
     @property
     def method(self) -> str:
@@ -117,7 +117,7 @@ class YieldResult(Result):
             [] if self.sensitivities else ["No single part stands out from chance on this many boards."]
         )
         if self.control:
-            sentences.append(f"Control, with the couplings cut: {self.control} work.")
+            sentences.append(f"Control, with {control_text(self.definition)}: {self.control} work.")
         if self.spice:
             sentences.append(str(self.spice))
         if self.engine_failures:
@@ -128,7 +128,7 @@ class YieldResult(Result):
     def verdict(self) -> str:
         """One sentence that starts with PASS or FAIL."""
         share = Share(self.boards, self.working, self.interval)
-        partial = "" if set(self.rows) == set(self.definition.rows) else f" in rows {', '.join(self.rows)}"
+        partial = partial_text(self.definition, self.rows)
         return (
             f"{'PASS' if self.passed else 'FAIL'}: {share} work{partial} in simulation; "
             f"the bar is {self.min_yield * 100:g}%."
@@ -136,4 +136,8 @@ class YieldResult(Result):
 
 
 def tolerance_text(tolerances: dict[str, float]) -> str:
-    return ", ".join(f"{key} ±{fraction * 100:g}%" for key, fraction in tolerances.items())
+    if not tolerances:
+        return "No value varies, only the start and the noise"
+    return "Uniform within " + ", ".join(
+        f"{key} ±{fraction * 100:g}%" for key, fraction in tolerances.items()
+    )

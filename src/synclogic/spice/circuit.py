@@ -6,11 +6,10 @@ from typing import Any
 
 from PySpice.Spice.Netlist import Circuit
 
-from synclogic.design.chua import TERMINALS, TL082_GBW, TL082_HEADROOM, ChuaOscillator
+from synclogic.design.chua import TERMINALS, TL082_GBW, TL082_HEADROOM, ChuaDesign, ChuaOscillator
 from synclogic.design.parts import GROUND, Part, net, part_groups
 from synclogic.design.quantities import format_spice
 from synclogic.design.run import Run
-from synclogic.design.schema import Design
 from synclogic.spice.opamps import OpampModel
 
 SIGNATURE = "* Written by synclogic."
@@ -20,7 +19,7 @@ _SWITCH_MODEL = "input_switch"
 class GateCircuit(Circuit):  # type: ignore[misc]
     """A PySpice `Circuit` that remembers its run, and prints a heading above each group of parts."""
 
-    def __init__(self, run: Run, opamp: OpampModel) -> None:
+    def __init__(self, run: Run[ChuaDesign], opamp: OpampModel) -> None:
         rows = "row " + run.rows[0] if len(run.rows) == 1 else "rows " + " ".join(run.rows)
         super().__init__(_plain(f"{run.design.name}, {rows}, seed {run.seed}, op-amp model {opamp.name}"))
         self.run = run
@@ -43,7 +42,7 @@ def _plain(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9 ,.:()+_-]", "_", text)[:200]
 
 
-def gate_circuit(run: Run, opamp: OpampModel) -> GateCircuit:
+def gate_circuit(run: Run[ChuaDesign], opamp: OpampModel) -> GateCircuit:
     """Every part of the design, with the supplies, the switches' drive and the seeded start."""
     circuit = GateCircuit(run, opamp)
     design = run.design
@@ -103,18 +102,18 @@ def _opamp_parameters(model: OpampModel, node: ChuaOscillator) -> dict[str, Any]
     return {"gbw": format_spice(node.gbw)} if model.builtin and node.gbw != TL082_GBW else {}
 
 
-def _bit_waveform(run: Run, position: int) -> str:
+def _bit_waveform(run: Run[ChuaDesign], position: int) -> str:
     bits = [row[position] for row in run.rows]
     corners = []
     for index in range(1, len(bits)):
         if bits[index] != bits[index - 1]:
-            edge = index * run.timing.row_duration
+            edge = run.timing.spans[index].start * run.timing.interval
             end = edge + run.timing.spice_step / 2
             corners.append(f"{format_spice(edge)} {bits[index - 1]} {format_spice(end)} {bits[index]}")
     return f"PWL(0 {bits[0]} {' '.join(corners)})" if corners else bits[0]
 
 
-def channel_nets(design: Design) -> dict[str, str]:
+def channel_nets(design: ChuaDesign) -> dict[str, str]:
     """The net behind each channel of a trace."""
     return {f"{name}.{terminal}": net(name, terminal) for name in design.nodes for terminal in TERMINALS}
 
@@ -125,7 +124,7 @@ def deck_text(circuit: GateCircuit, probes: Iterable[str] = ()) -> str:
     title, _, body = str(circuit).partition("\n")
     dialect = " -D ngbehavior=psa" if circuit.opamp.pspice else ""
     step, stop, start = map(
-        format_spice, (timing.spice_step, len(run.rows) * timing.row_duration, timing.settle)
+        format_spice, (timing.spice_step, timing.duration, timing.spans[0].settle * timing.interval)
     )
     lines = [
         title,

@@ -5,6 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
+from synclogic.design.chua import ChuaDesign
 from synclogic.design.parts import part_groups
 from synclogic.design.run import Run
 from synclogic.errors import EngineError, InputError
@@ -39,13 +40,13 @@ def simulate(
             yield index, outcome if isinstance(outcome, EngineError) else _windows(run, outcome, probes)
 
 
-def worker_memory(run: Run) -> float:
+def worker_memory(run: Run[ChuaDesign]) -> float:
     """The bytes that one worker takes for its vectors."""
     return 8.0 * _COPIES_OF_VECTORS * _steps(run) * (len(channel_nets(run.design)) + 1)
 
 
-def _steps(run: Run) -> float:
-    return len(run.rows) * run.timing.row_duration / run.timing.spice_step
+def _steps(run: Run[ChuaDesign]) -> float:
+    return run.timing.duration / run.timing.spice_step
 
 
 def _job(circuit: GateCircuit, timeout: float | None, probes: Sequence[str]) -> Job:
@@ -57,11 +58,11 @@ def _job(circuit: GateCircuit, timeout: float | None, probes: Sequence[str]) -> 
         deck=deck_text(circuit, probes),
         time_limit=timeout or allowed,
         pspice=circuit.opamp.pspice,
-        stop=len(run.rows) * run.timing.row_duration,
+        stop=run.timing.duration,
     )
 
 
-def _windows(run: Run, output: Output, probes: Sequence[str]) -> list[Trace]:
+def _windows(run: Run[ChuaDesign], output: Output, probes: Sequence[str]) -> list[Trace]:
     """ngspice's uneven steps, put on the grid that the ODE engine samples."""
     nets = channel_nets(run.design) | {probe: probe.lower() for probe in probes}
     # ngspice names the voltage of a numbered net v(N), and that of any other by the net alone.

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from synclogic.analysis.opamp_load import OpampLoad, net_voltages, opamp_loads, overload_warnings
-from synclogic.analysis.readout import RowResult
 from synclogic.analysis.regime import Regime, measure_node
-from synclogic.design.chua import TL082_GBW, TL082_HEADROOM, ChuaOscillator
-from synclogic.design.loading import DesignLike, load_design
+from synclogic.analysis.rows import Readout, RowResult
+from synclogic.design.chua import TL082_GBW, TL082_HEADROOM, ChuaDesign, ChuaOscillator
+from synclogic.design.loading import DesignLike, load_chua
 from synclogic.design.parts import GROUND, net, part_groups
 from synclogic.design.quantities import HERTZ, format_quantity
 from synclogic.design.run import Run, plan_runs
-from synclogic.design.schema import Design, Simulation
+from synclogic.design.schema import Simulation
 from synclogic.hardware.board import components
 from synclogic.hardware.bom import bill_of_materials
 from synclogic.hardware.coils import CoilResistance, measured_coils
@@ -88,11 +88,11 @@ def build_sheet(
     `coil_resistance` is what the coils measured: one value for all, or values by oscillator such as
     `{"A1": 12.4, "*": "12R"}`, in which "*" stands for the rest.
     """
-    loaded = load_design(design)
+    loaded = load_chua(design, "a build sheet")
     coils = measured_coils(loaded, coil_resistance)
     seed = checked_seed(seed)
     all_open, all_closed = (bit * len(loaded.inputs) for bit in "01")
-    rows = loaded.rows if loaded.outputs else tuple(dict.fromkeys((all_open, all_closed)))
+    rows = loaded.select_rows() if loaded.outputs else tuple(dict.fromkeys((all_open, all_closed)))
     runs = plan_runs(loaded, rows, seed, sequence=False)
     alone_run = Run(loaded.uncoupled(), (all_open,), seed)
     distinct = dict.fromkeys(loaded.nodes.values())
@@ -158,22 +158,26 @@ def _searched_r5(node: ChuaOscillator) -> Array:
     return np.geomspace(lowest / inner_slope, highest / inner_slope, _SCAN_POINTS)
 
 
-def _scan_runs(node: ChuaOscillator, r5s: Iterable[float], seed: int) -> list[Run]:
+def _scan_runs(node: ChuaOscillator, r5s: Iterable[float], seed: int) -> list[Run[ChuaDesign]]:
     """The oscillator alone at each R5, from the top down, each from a fresh start."""
     simulation = Simulation(settle=_SCAN_SETTLE_PERIODS * node.period)
     return [
-        Run(Design(nodes={"alone": node.model_copy(update={"r5": r5})}, simulation=simulation), ("",), seed)
+        Run(
+            ChuaDesign(nodes={"alone": node.model_copy(update={"r5": r5})}, simulation=simulation),
+            ("",),
+            seed,
+        )
         for r5 in sorted({_rounded(r5, 3) for r5 in r5s}, reverse=True)
     ]
 
 
-def _scan(ode: Simulator, runs: Sequence[Run], progress: Progress) -> list[_Sample]:
+def _scan(ode: Simulator, runs: Sequence[Run[ChuaDesign]], progress: Progress) -> list[_Sample]:
     traces = all_traces(ode.outcomes(runs, progress))
     return [_sample("alone", run.design.nodes["alone"], t) for run, t in zip(runs, traces, strict=True)]
 
 
 def _scan_trimmer(
-    ode: Simulator, node: ChuaOscillator, search: Sequence[Run], progress: Progress
+    ode: Simulator, node: ChuaOscillator, search: Sequence[Run[ChuaDesign]], progress: Progress
 ) -> tuple[Trimmer, list[_Sample]]:
     """A wide search picks the trimmer, and a finer scan then covers its travel."""
     found = _scan(ode, search, portion(progress, 0, 0.5))
@@ -227,7 +231,7 @@ def _oscillator_check(
 
 
 def _follower_checks(
-    design: Design, oscillators: Mapping[str, OscillatorCheck], volts: Mapping[str, Array], scope: _Scope
+    design: ChuaDesign, oscillators: Mapping[str, OscillatorCheck], volts: Mapping[str, Array], scope: _Scope
 ) -> Iterator[FollowerCheck]:
     for group in part_groups(design):
         if group.role == "oscillator":
@@ -241,9 +245,12 @@ def _follower_checks(
             yield FollowerCheck(source, reading, plus == GROUND, waveform.frequency)
 
 
-def _row_check(design: Design, row: str, trace: Trace, judged: RowResult | None, scope: _Scope) -> RowCheck:
+def _row_check(
+    design: ChuaDesign, row: str, trace: Trace, judged: RowResult | None, scope: _Scope
+) -> RowCheck:
     outputs = []
     for readout, wanted in zip(judged.readouts, judged.expected, strict=True) if judged else ():
+        assert isinstance(readout, Readout)
         first, second = design.outputs[readout.name].channels
         difference = float(np.sqrt(np.square(trace[first] - trace[second]).mean()))
         figures = _scope_volts(difference), _scope_volts(readout.epsilon), round(readout.gamma, 2)
@@ -269,7 +276,7 @@ def _peak_loads(loads: Iterable[OpampLoad]) -> tuple[PeakLoad, ...]:
     )
 
 
-def _cautions(design: Design, oscillators: Mapping[str, OscillatorCheck]) -> list[str]:
+def _cautions(design: ChuaDesign, oscillators: Mapping[str, OscillatorCheck]) -> list[str]:
     """What the design asks for that the parts on this sheet may not give."""
     names_by_caution: dict[str, list[str]] = defaultdict(list)
     for name, node in design.nodes.items():

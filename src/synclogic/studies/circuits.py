@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.loading import DesignLike, load_chua
 from synclogic.design.run import Run
 from synclogic.errors import InputError
 from synclogic.files import PathLike
@@ -25,8 +25,8 @@ def build_circuit(
     seed: int = 0,
 ) -> Any:
     """The PySpice `Circuit` for one row, or for several in sequence. By default every input is 1."""
-    loaded = load_design(design)
-    selected = loaded.select_rows(["1" * len(loaded.inputs)] if rows is None else rows)
+    loaded = load_chua(design, "a netlist")
+    selected = loaded.select_rows(["1" * len(loaded.inputs)] if rows is None and not loaded.steps else rows)
     return gate_circuit(Run(loaded, selected, checked_seed(seed)), load_opamp(opamp or DEFAULT_MODEL))
 
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synclogic.analysis.readout import UNDECIDED, RowResult
-from synclogic.design.loading import DesignLike
+from synclogic.analysis.rows import UNDECIDED, RowResult
+from synclogic.design.loading import DesignLike, load_chua
+from synclogic.design.tolerances import DEFAULT_TOLERANCES, Drawer
 from synclogic.files import PathLike
 from synclogic.progress import Progress, silent, stages
 from synclogic.results.verify import CompareResult, VerifyResult
@@ -21,6 +22,9 @@ from synclogic.studies.verify import checked_seed, judgeable, verify
 from synclogic.workers import Workers
 
 ODE_SEEDS = 32
+# The engines' bifurcations lie some ohms apart. Without this a periodic window that narrow, hit by one
+# engine alone, would count as a disagreement.
+_ENGINE_OFFSETS = dict.fromkeys(DEFAULT_TOLERANCES, 0.0) | {"r5": 0.003}
 _DEVIATIONS_BEYOND_EXTREMES = 2.0
 
 
@@ -52,10 +56,9 @@ def compare(
     progress: Progress = silent,
 ) -> CompareResult:
     """Verify `design` in both engines and say whether they agree. The arguments are those of `verify`."""
-    loaded = judgeable(design)
-    selected, seed = loaded.select_rows(rows), checked_seed(seed)
-    bench = Bench(Simulator.checked("ode", jobs=1), selected, sequence)
-    bench.check_fits(loaded)
+    loaded, seed = judgeable(load_chua(design, "a SPICE model to compare with")), checked_seed(seed)
+    bench = Bench.of(loaded, Simulator.checked("ode", jobs=1), rows, sequence=sequence, seed=seed)
+    selected = None if loaded.steps else bench.rows
     in_spice, in_ode = stages(progress, 6, 1)
 
     def run(engine: str, share: Progress) -> VerifyResult:
@@ -66,7 +69,9 @@ def compare(
 
     spice, ode = run("spice", in_spice), run("ode", silent)
     tables = [ode.rows]
-    for table in bench.tables(Workers(1), (Trial(loaded, seed + offset) for offset in range(1, ODE_SEEDS))):
+    drawer = Drawer.of(loaded, _ENGINE_OFFSETS)
+    boards = (drawer.board(seed, "compare", index) for index in range(1, ODE_SEEDS))
+    for table in bench.tables(Workers(1), (Trial(board.design, board.seed) for board in boards)):
         tables.append(simulated(table))
         in_ode(len(tables) / ODE_SEEDS)
     differences: dict[str, tuple[str, ...]] = defaultdict(tuple)

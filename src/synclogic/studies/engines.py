@@ -3,8 +3,13 @@
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from typing import cast
 
+from synclogic.design.chua import ChuaDesign
+from synclogic.design.loading import load_chua
+from synclogic.design.neurons import NeuronDesign
 from synclogic.design.run import Run
+from synclogic.design.schema import Design
 from synclogic.errors import EngineError, InputError, suggest
 from synclogic.files import PathLike
 from synclogic.machine import job_count, require_memory
@@ -17,9 +22,10 @@ from synclogic.trace import Trace
 
 Outcomes = Generator[tuple[int, list[Trace] | EngineError], None, None]
 
-_ENGINES: tuple[Engine, ...] = ("ode", "spice")
+ENGINES: tuple[Engine, ...] = ("ode", "spice")
 # Spectra and analytic signals of one pair of channels, in units of one channel.
 _ANALYSIS_CHANNELS = 24
+_BYTES_PER_TRAIN, _SPIKE_BYTES_PER_SECOND = 250, 1500
 
 
 @dataclass(frozen=True)
@@ -36,28 +42,36 @@ class Simulator:
         cls, engine: str, opamp: PathLike | None = None, jobs: int | None = None, timeout: float | None = None
     ) -> "Simulator":
         """A simulator from options as a user gives them."""
-        chosen = next((name for name in _ENGINES if name == str(engine).strip().lower()), None)
+        chosen = next((name for name in ENGINES if name == str(engine).strip().lower()), None)
         if chosen is None:
-            raise InputError(f"--engine: {engine!r} is not an engine. {suggest(str(engine), _ENGINES)}")
+            raise InputError(f"--engine: {engine!r} is not an engine. {suggest(str(engine), ENGINES)}")
         return cls(chosen, load_opamp(opamp or DEFAULT_MODEL), job_count(jobs), checked_timeout(timeout))
 
     @property
     def opamp_name(self) -> str | None:
         return self.opamp.name if self.engine == "spice" else None
 
-    def check_fits(self, runs: Sequence[Run]) -> None:
+    def check_fits(self, runs: Sequence[Run[Design]]) -> None:
         """Refuse runs whose traces would not fit in memory together, or that would never end."""
-        first = runs[0]
-        channels = 2 * len(first.design.nodes) + 1
-        needed = (
-            8.0 * first.timing.window_samples * (len(runs) * len(first.rows) * channels + _ANALYSIS_CHANNELS)
+        first, timing = runs[0], runs[0].timing
+        design, windows = first.design, [span.window for span in timing.spans]
+        samples = (
+            len(runs) * sum(windows) * (len(design.recorded_channels()) + 1)
+            + max(windows) * _ANALYSIS_CHANNELS
         )
+        needed = 8.0 * samples
+        if isinstance(design, NeuronDesign):
+            needed += (
+                len(runs)
+                * len(design.nodes)
+                * (len(windows) * _BYTES_PER_TRAIN + timing.duration * _SPIKE_BYTES_PER_SECOND)
+            )
         if self.engine == "spice":
             from synclogic.spice.engine import worker_memory
 
-            needed += min(self.jobs, len(runs)) * worker_memory(first)
-        require_memory(needed, f"{first.design.name}: simulation.window", "Shorten it, or run fewer rows.")
-        first.check_length(first.timing.spice_step if self.engine == "spice" else first.timing.ode_step)
+            needed += min(self.jobs, len(runs)) * worker_memory(_as_circuit(first))
+        require_memory(needed, f"{design.name}: simulation.window", "Shorten it, or run fewer rows.")
+        first.check_length(timing.spice_step if self.engine == "spice" else timing.ode_step)
 
     def check_ready(self) -> None:
         """Find out before long work that ngspice is missing, or that a vendor's model is no op-amp."""
@@ -66,18 +80,23 @@ class Simulator:
             if not self.opamp.builtin:
                 check_amplifies(self.opamp, self.timeout)
 
-    def outcomes(self, runs: Sequence[Run], progress: Progress) -> Outcomes:
+    def outcomes(self, runs: Sequence[Run[Design]], progress: Progress) -> Outcomes:
         """Each run's index and the judged window of each of its rows, or its failure, as they finish."""
         if self.engine == "ode":
             from synclogic.ode import engine as ode
 
-            yield from ode.simulate(runs, progress)
+            yield from ode.simulate(runs, progress, self.jobs)
             return
         from synclogic.spice import engine as spice
         from synclogic.spice.circuit import gate_circuit
 
-        circuits = [gate_circuit(run, self.opamp) for run in runs]
+        circuits = [gate_circuit(_as_circuit(run), self.opamp) for run in runs]
         yield from spice.simulate(circuits, jobs=self.jobs, timeout=self.timeout, progress=progress)
+
+
+def _as_circuit(run: Run[Design]) -> Run[ChuaDesign]:
+    load_chua(run.design, "a SPICE model")
+    return cast(Run[ChuaDesign], run)
 
 
 def checked_timeout(timeout: float | None) -> float | None:

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 import eseries
 
-from synclogic.design.keys import resolve, with_values
+from synclogic.design.chua import ChuaLink
+from synclogic.design.columns import ColumnDesign
+from synclogic.design.keys import coupling_names, resolve, with_values
+from synclogic.design.neurons import NeuronDesign
 from synclogic.design.quantities import FARAD, HENRY, OHM, Unit, format_quantity
 from synclogic.design.ranges import check_distinct, parse_bounds, quantity_of, value_of
 from synclogic.design.schema import Design
@@ -17,9 +20,11 @@ Free = Mapping[str, str | None]
 SERIES = {"E12": eseries.E12, "E24": eseries.E24, "E48": eseries.E48, "E96": eseries.E96}
 # Below this a follower is near its current limit, and above it a link does next to nothing.
 _LINK_OHMS = (330.0, 100e3)
+_WEIGHTS, _COLUMN_COUPLINGS, _COLUMN_DRIVE = "-2:2", {"alpha": "0:30", "beta": "0:12"}, "0:320"
+_MOST_AXES = 32
 _DEFAULT_SPAN = 1.25
 _RULES = "complete,phase+lag"
-_HOW_IT_IS_JUDGED = ("epsilon", "gamma", "settle", "window", "step")
+_HOW_IT_IS_JUDGED = ("epsilon", "gamma", "threshold", "tolerance", "settle", "window", "step")
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,10 @@ class SearchSpace:
             raise InputError(f"--series: {series!r} is not a series. {suggest(name, SERIES)}")
         if not free:
             raise InputError(f"{design.name}: has no couplings or inputs to tune. Name a key with --free.")
+        if len(free) > _MOST_AXES:
+            raise InputError(
+                f"{design.name}: {len(free)} keys are too many to search. Name up to {_MOST_AXES} with --free."
+            )
         check_distinct(design, list(free), "--free")
         return cls(design, tuple(_axis(design, key, text, name) for key, text in free.items()))
 
@@ -92,9 +101,19 @@ class SearchSpace:
 
 
 def default_free(design: Design, *, new_gate: bool) -> dict[str, str | None]:
-    """Every coupling and input; and for another gate than the design's, its read-out rule."""
-    links = [f"{link.label or f'{link.source}-{link.target}'}.r" for link in design.couplings]
-    free: dict[str, str | None] = dict.fromkeys([*links, *(f"{name}.r" for name in design.inputs)])
+    """The strength of every coupling and input. For a circuit that is to be another gate, also its rule."""
+    if isinstance(design, NeuronDesign):
+        units = [
+            (name, port, getattr(neuron, port)) for name, neuron in design.nodes.items() for port in "ab"
+        ]
+        return {f"{name}.{port}.{term}": _WEIGHTS for name, port, form in units for term in form}
+    couplings = [coupling_names(link)[-1] for link in design.couplings]
+    if isinstance(design, ColumnDesign):
+        strengths = {
+            f"{name}.{field}": span for name in couplings for field, span in _COLUMN_COUPLINGS.items()
+        }
+        return {**strengths, **{f"{name}.delta": _COLUMN_DRIVE for name in design.inputs}}
+    free: dict[str, str | None] = {f"{name}.r": None for name in (*couplings, *design.inputs)}
     return free | ({f"{name}.one": _RULES for name in design.outputs} if new_gate else {})
 
 
@@ -119,7 +138,7 @@ def _axis(design: Design, key: str, text: str | None, series: str) -> Span | Cho
             raise InputError(f"{where}: {text!r} is not LOW:HIGH. Write it like r5=1.5k:1.8k")
         first, last = text.split(":")
         low, high = parse_bounds(quantity, first, last, where)
-    elif address.field == "r":
+    elif isinstance(address.table, ChuaLink):
         low, high = _LINK_OHMS
     elif isinstance(current, float) and current > 0:
         low, high = (

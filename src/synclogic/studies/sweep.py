@@ -8,13 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synclogic.analysis.readout import RowResult, read_row
-from synclogic.analysis.regime import NodeMeasures, measure_node
+from synclogic.analysis.readout import measure_any, read_row
+from synclogic.analysis.regime import NeuronMeasures, NodeMeasures
+from synclogic.analysis.rows import RowResult
+from synclogic.analysis.spikes import spike_times
 from synclogic.analysis.sync import refined_maxima
 from synclogic.design.keys import with_values
 from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.neurons import SpikeReadout
 from synclogic.design.ranges import check_distinct, parse_bounds, quantity_of
-from synclogic.design.run import Run
+from synclogic.design.readouts import PairReadout
 from synclogic.design.schema import Design
 from synclogic.design.spec import Quantity
 from synclogic.errors import EngineError, InputError, suggest
@@ -51,14 +54,13 @@ def sweep(
 
     `vary` maps a key to "LOW:HIGH:COUNT", with ":log" for even ratios, or to a list of rising values.
     The truth table is judged on `seeds` seeds. Regime, exponent and peaks are those of `node`, by default
-    the first, in the first row. The default engine is "ode". The other arguments are those of `verify`.
+    the first output's, in the first row. The default engine is "ode". The other arguments are those of `verify`.
     """
     loaded = load_design(design)
     axes = _axes(loaded, vary)
-    bench = Bench(
-        Simulator.checked(engine or "ode", opamp, jobs, timeout), loaded.select_rows(rows), sequence
-    )
     seed, seeds = checked_seed(seed), checked_count(seeds, "--seeds", 1, _MOST_SEEDS)
+    simulator = Simulator.checked(engine or "ode", opamp, jobs, timeout)
+    bench = Bench.of(loaded, simulator, rows, sequence=sequence, seed=seed)
     plan = _Plan(
         loaded, tuple(axis.key for axis in axes), bench, _watched(loaded, node), range(seed, seed + seeds)
     )
@@ -78,7 +80,7 @@ def sweep(
         opamp=bench.simulator.opamp_name,
         seed=seed,
         seeds=seeds,
-        sequence=sequence,
+        sequence=bench.sequence,
         rows=bench.rows,
         node=plan.node,
         axes=axes,
@@ -105,15 +107,17 @@ class _Plan:
         seeds = self.seeds if self.design.outputs else self.seeds[:1]
         trials = [Trial(design, seed) for design in designs for seed in seeds]
         judged: dict[int, list[tuple[int, RowResult]]] = defaultdict(list)
-        watched: dict[int, tuple[NodeMeasures, tuple[float, ...]]] = {}
+        watched: dict[int, tuple[NodeMeasures | NeuronMeasures, tuple[float, ...]]] = {}
         for index, position, trace in self.bench.traces(trials):
             if isinstance(trace, EngineError):
                 raise trace
             point, seed = divmod(index, len(seeds))
             if self.design.outputs:
-                judged[point].append((seed, read_row(designs[point], self.bench.rows[position], trace)))
+                judged[point].append(
+                    (seed, read_row(designs[point], self.bench.rows[position], trace, position))
+                )
             if seed == position == 0:
-                measures = measure_node(trace, self.node, swing=designs[point].nodes[self.node].swing)
+                measures = measure_any(designs[point], self.node, trace)
                 watched[point] = measures, self._peaks(trace, measures)
         exponents = self._exponents(designs)
         return [
@@ -121,12 +125,17 @@ class _Plan:
             for point, values in enumerate(grid)
         ]
 
-    def _peaks(self, trace: Trace, measures: NodeMeasures) -> tuple[float, ...]:
+    def _peaks(self, trace: Trace, measures: NodeMeasures | NeuronMeasures) -> tuple[float, ...]:
         if len(self.keys) > 1:
             return ()
-        v_a = trace[f"{self.node}.vA"]
-        peaks = v_a[-1:] if measures.regime == "dead" else refined_maxima(v_a)[1][-_PEAKS_KEPT:]
-        return tuple(np.round(peaks, 4).tolist())
+        if isinstance(measures, NeuronMeasures):
+            peaks = 1e3 * np.diff(spike_times(trace, f"{self.node}.v"))
+        else:
+            # The magnitude of vA, so that the diagram does not depend on which scroll an orbit has chosen.
+            is_column = f"{self.node}.y" in trace.channels
+            signal = trace[f"{self.node}.y"] if is_column else np.abs(trace[f"{self.node}.vA"])
+            peaks = signal[-1:] if measures.frequency == 0 else refined_maxima(signal)[1]
+        return tuple(np.round(peaks[-_PEAKS_KEPT:], 4).tolist())
 
     def _exponents(self, designs: Sequence[Design]) -> Sequence[float | None]:
         if self.bench.simulator.engine != "ode":
@@ -134,7 +143,7 @@ class _Plan:
         from synclogic.ode.lyapunov import largest_exponents
 
         return largest_exponents(
-            [Run(design, self.bench.rows[:1], self.seeds[0]) for design in designs], self.node
+            [self.bench.runs(Trial(design, self.seeds[0]))[0] for design in designs], self.node
         )
 
 
@@ -142,7 +151,7 @@ def _point(
     values: tuple[float, ...],
     judged: list[tuple[int, RowResult]],
     seeds: int,
-    measures: NodeMeasures,
+    measures: NodeMeasures | NeuronMeasures,
     peaks: tuple[float, ...],
     exponent: float | None,
 ) -> SweepPoint:
@@ -156,7 +165,7 @@ def _point(
         else min((r.margin for _, r in judged if r.margin is not None), default=None),
         failing_rows=tuple(sorted({row.inputs for _, row in failing})),
         regime=measures.regime,
-        amplitude=measures.amplitude,
+        amplitude=measures.amplitude if isinstance(measures, NodeMeasures) else None,
         frequency=measures.frequency,
         lyapunov=exponent,
         peaks=peaks,
@@ -164,10 +173,22 @@ def _point(
 
 
 def _watched(design: Design, node: str | None) -> str:
-    for name in design.nodes:
-        if node is None or name.lower() == node.strip().lower():
+    recorded = list(dict.fromkeys(channel.partition(".")[0] for channel in design.recorded_channels()))
+    if node is None:
+        rule = next(iter(design.outputs.values()), None)
+        return (
+            rule.node
+            if isinstance(rule, SpikeReadout)
+            else rule.nodes[0]
+            if isinstance(rule, PairReadout)
+            else recorded[0]
+        )
+    for name in recorded:
+        if name.lower() == node.strip().lower():
             return name
-    raise InputError(f"--node: {design.name} has no node {node!r}. {suggest(str(node), design.nodes)}")
+    raise InputError(
+        f"--node: {design.name} has no node {node!r} that is recorded. {suggest(node, recorded)}"
+    )
 
 
 def _axes(design: Design, vary: Mapping[str, str | Iterable[object]]) -> tuple[Axis, ...]:

@@ -7,7 +7,8 @@ from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
-from synclogic.analysis.readout import RowResult, read_row
+from synclogic.analysis.readout import read_row
+from synclogic.analysis.rows import RowResult
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Design
 from synclogic.errors import EngineError
@@ -40,7 +41,22 @@ class Bench:
     rows: tuple[str, ...]
     sequence: bool = False
 
-    def runs(self, trial: Trial) -> list[Run]:
+    @classmethod
+    def of(
+        cls,
+        design: Design,
+        simulator: Simulator,
+        rows: str | Iterable[str] | None = None,
+        *,
+        sequence: bool,
+        seed: int,
+    ) -> "Bench":
+        """For `design`, of which it is checked at once that the work will fit."""
+        bench = cls(simulator, design.select_rows(rows, seed=seed), sequence or bool(design.steps))
+        bench.check_fits(design)
+        return bench
+
+    def runs(self, trial: Trial) -> list[Run[Design]]:
         return plan_runs(trial.design, self.rows, trial.seed, sequence=self.sequence)
 
     def check_fits(self, design: Design) -> None:
@@ -82,7 +98,7 @@ def _judge_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Table | EngineEr
         if isinstance(trace, EngineError):
             failures.setdefault(index, trace)
         else:
-            rows[index, position] = read_row(trials[index].design, bench.rows[position], trace)
+            rows[index, position] = read_row(trials[index].design, bench.rows[position], trace, position)
     return [
         failures.get(index) or tuple(rows[index, position] for position in range(len(bench.rows)))
         for index in range(len(trials))

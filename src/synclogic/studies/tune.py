@@ -13,6 +13,7 @@ import numpy as np
 from scipy.optimize import differential_evolution
 from scipy.stats import qmc
 
+from synclogic.design.chua import ChuaDesign
 from synclogic.design.gates import with_gate
 from synclogic.design.keys import with_values
 from synclogic.design.loading import DesignLike
@@ -66,7 +67,7 @@ def tune(
 
     `free` maps keys to "LOW:HIGH", to choices such as "vA,vB", or to None for a default range. By default
     it is every coupling and input. `effort` scales the search. The winner must pass on fresh seeds, work on
-    `min_yield` of `boards` fresh boards at `tolerance`, and pass in SPICE unless `spice` is False.
+    `min_yield` of `boards` fresh boards at `tolerance`, and as a circuit pass in SPICE unless `spice` is False.
     """
     original = judgeable(design)
     target = original if gate is None else with_gate(original, gate)
@@ -78,8 +79,8 @@ def tune(
         raise InputError(f"--effort: {effort:g} is out of range. Give more than 0, up to {_MOST_EFFORT:g}.")
     boards, bar = checked_count(boards, "--boards", 1, MOST_BOARDS), parse_share(min_yield, "--min-yield")
     tolerances, seed = parse_tolerances(target, tolerance), checked_seed(seed)
-    bench = Bench(Simulator.checked("ode", opamp, jobs, timeout), target.rows, sequence)
-    bench.check_fits(target)
+    bench = Bench.of(target, Simulator.checked("ode", opamp, jobs, timeout), sequence=sequence, seed=seed)
+    spice = spice and isinstance(target, ChuaDesign)
     if spice:
         replace(bench.simulator, engine="spice").check_ready()
 
@@ -218,7 +219,10 @@ class _Search:
         )
         seeds = [drawer.board(self.seed, f"nominal {purpose}", index).seed for index in range(_NOMINAL_SEEDS)]
         passes = sum(
-            self._working(replace(self.bench, sequence=sequence), (Trial(design, seed) for seed in seeds))
+            self._working(
+                replace(self.bench, sequence=sequence or bool(design.steps)),
+                (Trial(design, seed) for seed in seeds),
+            )
             for sequence in (False, True)
         )
         problems = []

@@ -2,10 +2,10 @@
 
 import numbers
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
-from synclogic.analysis.opamp_load import overload_warnings
-from synclogic.analysis.readout import UNDECIDED, RowResult, read_row, with_warnings
+from synclogic.analysis.readout import read_row, with_warnings
+from synclogic.analysis.rows import RowResult
+from synclogic.design.chua import ChuaDesign
 from synclogic.design.loading import DesignLike, load_design
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Design
@@ -23,6 +23,7 @@ def verify(
     engine: str | None = None,
     opamp: PathLike | None = None,
     rows: str | Iterable[str] | None = None,
+    random_rows: int | None = None,
     sequence: bool = False,
     uncoupled: bool = False,
     seed: int = 0,
@@ -32,32 +33,46 @@ def verify(
 ) -> VerifyResult:
     """Simulate each row and read its bits from the traces.
 
-    `engine` is "spice" (the default) or "ode". `opamp` is "transistor" (the default), "boyle",
+    `engine` is "spice" (the default for Chua circuits) or "ode". `random_rows` samples a large table.
+    `opamp` is "transistor" (the default), "boyle",
     "behavioural" or a vendor's file. `sequence` applies the rows in turn with no reset, and `uncoupled`
-    cuts every coupling as a control. `timeout` is in seconds for each ngspice run.
+    cuts every coupling, or turns neurons' adaptation off, as a control.
+    `timeout` is in seconds for each ngspice run.
     """
     loaded = judgeable(design)
-    simulator = Simulator.checked(engine or "spice", opamp, jobs, timeout)
+    simulator = Simulator.checked(
+        engine or ("spice" if isinstance(loaded, ChuaDesign) else "ode"), opamp, jobs, timeout
+    )
     loaded = loaded.uncoupled() if uncoupled else loaded
-    runs = plan_runs(loaded, loaded.select_rows(rows), checked_seed(seed), sequence=sequence)
+    seed = checked_seed(seed)
+    runs = plan_runs(loaded, loaded.select_rows(rows, random_rows, seed), seed, sequence=sequence)
     simulator.check_fits(runs)
     simulator.check_ready()
     traces = all_traces(simulator.outcomes(runs, progress))
     return verify_result(runs, traces, simulator, sequence=sequence, uncoupled=uncoupled)
 
 
-def judge(design: DesignLike, row: str, trace: Trace) -> RowResult:
-    """Read the bits of `row` from any trace that has the channels `NODE.vA` and `NODE.vB`, in volts."""
+def judge(design: DesignLike, row: str | int, trace: Trace) -> RowResult:
+    """Read the bits of `row` from any trace with the design's channels, such as `A1.vA` and `A1.vB`.
+
+    For a design with steps, `row` is the step's index, counting from 0.
+    """
     loaded = judgeable(design)
-    (row,) = loaded.select_rows([row])
-    result = with_warnings(loaded, read_row(loaded, row, trace), trace)
-    if UNDECIDED in result.output:  # the outer cycle overloads everything, and is already reported
-        return result
-    return replace(result, warnings=(*result.warnings, *overload_warnings(loaded, row, trace)))
+    if not loaded.steps:
+        return _judged(loaded, loaded.select_rows([str(row)])[0], trace, 0)
+    if not isinstance(row, int) or not 0 <= row < len(loaded.steps):
+        raise InputError(
+            f"{loaded.name}: has steps. Give an index from 0 to {len(loaded.steps) - 1}, not {row!r}."
+        )
+    return _judged(loaded, loaded.steps[row].inputs, trace, row)
+
+
+def _judged(design: Design, row: str, trace: Trace, position: int) -> RowResult:
+    return with_warnings(design, read_row(design, row, trace, position), trace)
 
 
 def verify_result(
-    runs: Sequence[Run],
+    runs: Sequence[Run[Design]],
     traces: Sequence[Trace],
     simulator: Simulator,
     *,
@@ -67,13 +82,15 @@ def verify_result(
     """Judge the traces of one design's runs."""
     design = runs[0].design
     inputs = [row for run in runs for row in run.rows]
-    rows = tuple(judge(design, row, trace) for row, trace in zip(inputs, traces, strict=True))
+    rows = tuple(
+        _judged(design, row, trace, n) for n, (row, trace) in enumerate(zip(inputs, traces, strict=True))
+    )
     return VerifyResult(
         design=design.name,
         engine=simulator.engine,
         opamp=simulator.opamp_name,
         seed=runs[0].seed,
-        sequence=sequence,
+        sequence=sequence or bool(design.steps),
         uncoupled=uncoupled,
         passed=all(row.passed for row in rows),
         rows=rows,

@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import tee
 
 import numpy as np
 
-from synclogic.analysis.readout import Cause
+from synclogic.analysis.rows import Cause
 from synclogic.design.loading import DesignLike, load_design
 from synclogic.design.tolerances import Drawer, ToleranceLike, VariedPart, parse_share, parse_tolerances
 from synclogic.errors import EngineError, InputError
 from synclogic.files import PathLike
 from synclogic.progress import Progress, silent, stages
 from synclogic.results.yields import Failure, Sensitivity, Share, SpiceCheck, YieldResult
-from synclogic.studies.engines import Simulator
+from synclogic.studies.engines import ENGINES, Simulator
 from synclogic.studies.trials import Bench, Table, Trial, row_score, simulated, works
 from synclogic.studies.verify import checked_count, checked_seed, judgeable
 from synclogic.workers import Workers
@@ -57,14 +58,15 @@ def estimate_yield(
     boards = checked_count(boards, "--boards", 1, MOST_BOARDS)
     spice_boards = checked_count(spice_boards, "--spice", 0, boards)
     bar, seed = parse_share(min_yield, "--min-yield"), checked_seed(seed)
-    drawer, selected = Drawer.of(loaded, tolerances, pinned), loaded.select_rows(rows)
-    ode, spice = (
-        Bench(Simulator.checked(name, opamp, jobs, timeout), selected, sequence) for name in ("ode", "spice")
+    drawer = Drawer.of(loaded, tolerances, pinned)
+    main = Bench.of(
+        loaded, Simulator.checked(engine or "ode", opamp, jobs, timeout), rows, sequence=sequence, seed=seed
     )
-    main = ode if Simulator.checked(engine or "ode").engine == "ode" else spice
-    if main is spice and spice_boards:
+    ode, spice = (replace(main, simulator=replace(main.simulator, engine=name)) for name in ENGINES)
+    in_spice = main.simulator.engine == "spice"
+    if in_spice and spice_boards:
         raise InputError("--spice: checks ODE boards, and --engine spice has none. Leave one of them out.")
-    for bench in (ode, spice) if main is spice or spice_boards else (ode,):
+    for bench in (ode, spice) if in_spice or spice_boards else (ode,):
         bench.check_fits(loaded)
         bench.simulator.check_ready()
 
@@ -72,8 +74,8 @@ def estimate_yield(
         drawn = (drawer.board(seed, "yield", index) for index in range(count))
         return (Trial(board.design.uncoupled() if uncoupled else board.design, board.seed) for board in drawn)
 
-    control_boards = min(boards, _CONTROL_BOARDS) if loaded.couplings else 0
-    main_cost = boards * (_SPICE_COST if main is spice else 1)
+    control_boards = min(boards, _CONTROL_BOARDS) if loaded.uncoupled() != loaded else 0
+    main_cost = boards * (_SPICE_COST if in_spice else 1)
     shares = stages(progress, main_cost, control_boards, spice_boards * _SPICE_COST)
     tally = _Tally(drawer.parts, keep_verdicts=spice_boards)
     with Workers(main.simulator.jobs) as workers:
@@ -94,8 +96,8 @@ def estimate_yield(
         engine=main.simulator.engine,
         opamp=main.simulator.opamp_name,
         seed=seed,
-        sequence=sequence,
-        rows=selected,
+        sequence=main.sequence,
+        rows=main.rows,
         tolerances=tolerances,
         pinned=tuple(pinned),
         **vars(Share.of(tally.working, tally.boards)),

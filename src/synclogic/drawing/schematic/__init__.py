@@ -8,7 +8,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.loading import DesignLike, load_chua
 from synclogic.design.schema import Design
 from synclogic.drawing.schematic.chua import chua_sheets
 from synclogic.drawing.schematic.figure import to_figure
@@ -40,4 +40,4 @@ def schematic_svgs(design: Design) -> dict[str, str]:
 
 def design_sheets(design: DesignLike, sheet: str | None = None) -> list[Sheet]:
     """Every sheet, or the one named, not yet drawn."""
-    return select(chua_sheets(load_design(design)), sheet)
+    return select(chua_sheets(load_chua(design, "a schematic")), sheet)

@@ -2,10 +2,9 @@
 
 from functools import partial
 
-from synclogic.design.chua import TL082_GBW, TL082_HEADROOM, ChuaOscillator
+from synclogic.design.chua import TL082_GBW, TL082_HEADROOM, ChuaDesign, ChuaOscillator
 from synclogic.design.parts import net, part_groups
 from synclogic.design.quantities import HENRY, HERTZ, OHM, VOLT, format_quantity
-from synclogic.design.schema import Design
 from synclogic.drawing.schematic.network import draw_network, network_pages
 from synclogic.drawing.schematic.oscillator import draw_oscillator
 from synclogic.drawing.schematic.pen import CHIP, NEGATIVE_RAIL, POSITIVE_RAIL
@@ -15,7 +14,7 @@ _NETWORK = "network"
 _NOTE_DIGITS = 4
 
 
-def chua_sheets(design: Design) -> list[Sheet]:
+def chua_sheets(design: ChuaDesign) -> list[Sheet]:
     """The network, if there is a coupling or an input, and then each oscillator."""
     groups = part_groups(design)
     pages = network_pages(group for group in groups if group.role != "oscillator")
@@ -41,7 +40,7 @@ def chua_sheets(design: Design) -> list[Sheet]:
     return sheets
 
 
-def _common_note(design: Design) -> str:
+def _common_note(design: ChuaDesign) -> str:
     supply = format_quantity(next(iter(design.nodes.values())).supply, VOLT)
     return (
         f"Op-amps are halves of a {CHIP} in DIP-8. Rails: {POSITIVE_RAIL} = +{supply}, "
@@ -49,7 +48,7 @@ def _common_note(design: Design) -> str:
     )
 
 
-def _output_notes(design: Design) -> list[str]:
+def _output_notes(design: ChuaDesign) -> list[str]:
     return [
         f"Output “{name}” is read from {' and '.join(net(node, rule.signal) for node in rule.nodes)}."
         for name, rule in design.outputs.items()

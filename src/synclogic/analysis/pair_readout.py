@@ -1,0 +1,138 @@
+"""A bit from the synchronization of two oscillators, with its margin and the reasons when it is in doubt."""
+
+import math
+from collections.abc import Mapping, Set
+
+from synclogic.analysis.regime import NodeMeasures
+from synclogic.analysis.rows import UNDECIDED, Cause, Measure, Obstacle, Readout, listed
+from synclogic.analysis.sync import SyncMeasures, measure_sync
+from synclogic.design.readouts import PairReadout, State
+from synclogic.design.schema import DONT_CARE
+from synclogic.trace import Trace
+
+_FEWEST_CYCLES = 20
+# ε proves something only if unrelated signals of the same size would miss its threshold by this factor.
+_CHANCE_EPSILON_FACTOR = 2.0
+_DESCRIPTIONS: Mapping[State, str] = {
+    "complete": "completely synchronized",
+    "lag": "lag synchronized",
+    "phase": "phase synchronized",
+    "none": "not synchronized",
+}
+# The margin at which the graded output is a quarter from its end.
+_GRADED_SCALE = 0.05
+
+
+def read_pair(
+    name: str, rule: PairReadout, wanted: str, trace: Trace, nodes: Mapping[str, NodeMeasures]
+) -> tuple[Readout, list[Obstacle]]:
+    """`nodes` are the pair, and every other oscillator whose regime can void the bit."""
+    measures = measure_sync(trace, *rule.channels)
+    common = {"name": name, "nodes": rule.nodes, "unit": rule.unit, **vars(measures)}
+    if obstacles := _regime_obstacles(nodes) or _signal_obstacles(name, rule, measures, trace, nodes):
+        return Readout(
+            **common, bit=UNDECIDED, state="undecided", graded=None, margin=None, margin_measure=None,
+            cause=obstacles[0].cause,
+        ), obstacles  # fmt: skip
+    bit, state = _bit(rule, measures), measures.state(rule.epsilon, rule.gamma)
+    distance, measure = _distance_to_flip(rule, measures, bit)
+    if wanted not in (bit, DONT_CARE):
+        sentence = (
+            f"Output '{name}' is {bit} and should be {wanted}: {listed(rule.nodes)} are {_DESCRIPTIONS[state]} "
+            f"(ε = {measures.epsilon:.3f} {rule.unit} against {rule.epsilon:g} {rule.unit}, "
+            f"γ = {measures.gamma:.2f} against {rule.gamma:g})."
+        )
+        obstacles.append(Obstacle("wrong bit", sentence))
+    certainty = distance / (distance + _GRADED_SCALE)
+    return Readout(
+        **common, bit=bit, state=state, graded=(1 + (certainty if bit == "1" else -certainty)) / 2,
+        margin=-distance if obstacles else distance, margin_measure=measure,
+        cause="wrong bit" if obstacles else None,
+    ), obstacles  # fmt: skip
+
+
+def pair_warnings(readout: Readout, rule: PairReadout, trace: Trace, regimes: Set[str]) -> list[str]:
+    """Doubts about a bit that is right. `regimes` are those of the pair."""
+    middle = float(trace.time[0]) + trace.duration / 2
+    halves = trace.between(-math.inf, middle), trace.between(middle, math.inf)
+    warnings = []
+    if any(_bit(rule, measure_sync(half, *rule.channels)) != readout.bit for half in halves):
+        warnings.append(
+            f"Output '{readout.name}' is unsteady: half of the window alone reads the other bit. "
+            "Try a longer simulation.window, and other seeds."
+        )
+    regular = {"periodic"} if readout.state == "complete" else {"periodic", "single scroll"}
+    if readout.state != "none" and readout.bit == "1" and regimes <= regular:
+        warnings.append(
+            f"{listed(rule.nodes)} are {' and '.join(sorted(regimes))}, and such oscillators keep "
+            "step by chance. Compare with the --uncoupled control."
+        )
+    return warnings
+
+
+def _bit(rule: PairReadout, measures: SyncMeasures) -> str:
+    return "1" if measures.state(rule.epsilon, rule.gamma) in rule.one else "0"
+
+
+def _distance_to_flip(rule: PairReadout, measures: SyncMeasures, bit: str) -> tuple[float, Measure]:
+    """How far the measures are from the nearest state that reads as the other bit."""
+    # Each is positive when its test for synchronization holds.
+    tests: tuple[tuple[float, Measure], ...] = (
+        (1 - measures.epsilon / rule.epsilon, "epsilon"),
+        (1 - measures.lag_epsilon / rule.epsilon, "lag_epsilon"),
+        (measures.gamma / rule.gamma - 1, "gamma"),
+    )
+    distances = []
+    for rank, state in enumerate(_DESCRIPTIONS):
+        if (state in rule.one) != (bit == "1"):
+            # A state needs its own test to hold and those of the closer states to fail.
+            own_test = [(-slack, measure) for slack, measure in tests[rank : rank + 1]]
+            distances.append(max([*tests[:rank], *own_test]))
+    return min(distances)
+
+
+def _regime_obstacles(nodes: Mapping[str, NodeMeasures]) -> list[Obstacle]:
+    outer = [name for name, node in nodes.items() if node.regime == "outer cycle"]
+    dead = [name for name, node in nodes.items() if node.regime == "dead"]
+    # At rest near 0 V, R5 outweighs the diode's inner slope. Elsewhere it has damped a scroll.
+    at_zero = [name for name in dead if abs(nodes[name].offset) < 0.1]
+    parked = [name for name in dead if name not in at_zero]
+    resting = [name for name, node in nodes.items() if node.regime == "fixed point"]
+    findings: list[tuple[list[str], Cause, str]] = [
+        (outer, "outer cycle", "on the outer cycle, swinging from rail to rail. Raise R5, or raise the ESR."),
+        (parked, "dead", "dead, at rest in the centre of a scroll. Lower R5, or lower the ESR."),
+        (at_zero, "dead", "dead, at rest near 0 V. Raise R5 and lower the ESR, or load vA less."),
+        (
+            resting,
+            "fixed point",
+            "at a fixed point, with no rhythm to compare. Move p, or drive it with delta.",
+        ),
+    ]
+    return [
+        Obstacle(cause, f"{listed(names)} {'is' if len(names) == 1 else 'are'} {finding}")
+        for names, cause, finding in findings
+        if names
+    ]
+
+
+def _signal_obstacles(
+    name: str, rule: PairReadout, measures: SyncMeasures, trace: Trace, nodes: Mapping[str, NodeMeasures]
+) -> list[Obstacle]:
+    cycles = min(nodes[node].frequency for node in rule.nodes) * trace.duration
+    if cycles < _FEWEST_CYCLES:
+        sentence = (
+            f"The window holds {cycles:.0f} cycles of {listed(rule.nodes)}, and a verdict needs "
+            f"{_FEWEST_CYCLES}. Lengthen simulation.window."
+        )
+        return [Obstacle("too few cycles", sentence)]
+    # The mean |x - y| of two independent Gaussian signals.
+    chance = math.sqrt(2 / math.pi * sum(trace[channel].var() for channel in rule.channels))
+    close = min(measures.epsilon, measures.lag_epsilon) < rule.epsilon
+    if close and chance < _CHANCE_EPSILON_FACTOR * rule.epsilon:
+        sentence = (
+            f"{listed(rule.nodes)} are almost dead: unrelated signals this small would give "
+            f"ε = {chance:.2g} {rule.unit}, too near the threshold of {rule.epsilon:g}. "
+            f"Lower {'R5, or lower ' if rule.unit == 'V' else ''}{name}.epsilon."
+        )
+        return [Obstacle("too weak", sentence)]
+    return []

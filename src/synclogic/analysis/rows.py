@@ -1,0 +1,128 @@
+"""What the analysis says of one row, and of each output in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from synclogic.analysis.regime import NeuronMeasures, NodeMeasures
+from synclogic.design.readouts import State
+
+UNDECIDED = "x"
+Measure = Literal["epsilon", "lag_epsilon", "gamma"]
+Cause = Literal[
+    "outer cycle", "dead", "fixed point", "silent", "too few cycles", "too weak", "no level", "wrong bit"
+]
+
+
+class Obstacle(NamedTuple):
+    """Why a bit is not the intended one."""
+
+    cause: Cause
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Readout:
+    """A bit read from a pair of oscillators, and the measures behind it as in `SyncMeasures`."""
+
+    name: str
+    nodes: tuple[str, ...]
+    bit: str
+    state: State | Literal["undecided"]
+    graded: float | None
+    """The bit as a fuzzy value from 0 to 1, which passes one half at the threshold."""
+    gamma: float
+    epsilon: float
+    lag: float
+    correlation: float
+    lag_epsilon: float
+    unit: str
+    """That of the two differences."""
+    margin: float | None
+    """The distance to the threshold that would flip the bit, as a share of that threshold.
+
+    Negative when the bit is wrong, and None when it is undecided.
+    """
+    margin_measure: Measure | None
+    cause: Cause | None
+    """Why the bit is not the intended one."""
+
+    @property
+    def margin_text(self) -> str:
+        """Such as "+30% ε"; empty when the bit is undecided."""
+        if self.margin is None:
+            return ""
+        return f"{self.margin:+.0%} {'γ' if self.margin_measure == 'gamma' else 'ε'}"
+
+    @property
+    def figures(self) -> dict[str, str]:
+        """Its main measures as text, by their headings in a table."""
+        return {
+            "γ": f"{self.gamma:.3f}",
+            f"ε ({self.unit})": f"{self.epsilon:.3f}",
+            "margin": self.margin_text,
+        }
+
+
+@dataclass(frozen=True)
+class NeuronReadout:
+    """A digit read from one neuron's spikes."""
+
+    name: str
+    nodes: tuple[str, ...]
+    bit: str
+    state: str
+    """The level with which the neuron is synchronized, such as "R", or "undecided"."""
+    coincidence: dict[str, float]
+    """Yang's measure with each level."""
+    sync_level: float
+    """Zanin's measure with the nearest level."""
+    chance: float
+    """The coincidence with that level that chance alone would give."""
+    settling_time: float | None
+    """Seconds from the inputs' change to the last spike that did not match that level."""
+    margin: float | None
+    cause: Cause | None
+
+    @property
+    def margin_text(self) -> str:
+        return "" if self.margin is None else f"{self.margin:+.0%}"
+
+    @property
+    def figures(self) -> dict[str, str]:
+        first, second = sorted(self.coincidence.values(), reverse=True)[:2]
+        return {
+            "sync": f"{first:.2f}",
+            "next": f"{second:.2f}",
+            "chance": f"{self.chance:.2f}",
+            "settles (ms)": "" if self.settling_time is None else f"{1e3 * self.settling_time:.0f}",
+            "margin": self.margin_text,
+        }
+
+
+@dataclass(frozen=True)
+class RowResult:
+    """One row of a truth table. Bits are strings, in which `x` is undecided and `-` accepts either."""
+
+    inputs: str
+    expected: str
+    output: str
+    passed: bool
+    margin: float | None
+    """The smallest margin of the bits that matter; None if one is undecided."""
+    readouts: tuple[Readout | NeuronReadout, ...]
+    nodes: dict[str, NodeMeasures | NeuronMeasures]
+    problems: tuple[str, ...]
+    """Why the row fails."""
+    warnings: tuple[str, ...] = ()
+    """Reasons for doubt that do not change the verdict."""
+    label: str | None = None
+    """That of the design's step."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.inputs} ({self.label})" if self.label else self.inputs
+
+
+def listed(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

@@ -1,0 +1,111 @@
+"""The tables of a Jansen-Rit design: cortical columns, their couplings, their periodic inputs and read-outs."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from synclogic.design.quantities import HERTZ, MILLIVOLT, NUMBER
+from synclogic.design.readouts import EPSILON_NOTE, Link, NameList, PairReadout
+from synclogic.design.schema import MOST_NODES_RECORDED, Design, Names
+from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
+
+_PulseDensity = Annotated[float, Quantity(HERTZ, -1e4, 1e4)]
+_Strength = Annotated[float, Quantity(NUMBER, 0.0, 1e3)]
+
+
+class Column(Spec):
+    """A Jansen-Rit cortical column. Potentials are in mV, and rates and pulse densities in Hz."""
+
+    model: Annotated[Literal["jansen"], one_of("jansen")] = "jansen"
+    p: _PulseDensity = Field(155.0, description="the constant input")
+    delta: _PulseDensity = Field(0.0, description="the amplitude of a standing periodic input")
+    f: Annotated[float, Quantity(HERTZ, 0.0, 200.0)] = Field(8.5, description="its frequency")
+    phi: Annotated[float, Quantity(NUMBER, -7.0, 7.0)] = Field(0.0, description="its phase, in radians")
+    xi: Annotated[float, Quantity(NUMBER, 0.0, 1e9)] = Field(1000.0, description="the noise's intensity")
+    excitation: Annotated[float, Quantity(MILLIVOLT, 0.0, 100.0)] = Field(3.25, description="A")
+    inhibition: Annotated[float, Quantity(MILLIVOLT, 0.0, 500.0)] = Field(22.0, description="B")
+    a: Annotated[float, Quantity(HERTZ, 1.0, 1e4)] = Field(100.0, description="the excitatory rate")
+    b: Annotated[float, Quantity(HERTZ, 1.0, 1e4)] = Field(50.0, description="the inhibitory rate")
+    c: Annotated[float, Quantity(NUMBER, 0.0, 1e4)] = Field(
+        133.5, description="C1; C2 to C4 are 0.8, 0.25 and 0.25 of it"
+    )
+    e0: Annotated[float, Quantity(HERTZ, 0.0, 100.0)] = Field(2.5, description="half the highest firing rate")
+    v0: Annotated[float, Quantity(MILLIVOLT, -100.0, 100.0)] = Field(6.0, description="the sigmoid's middle")
+    r: Annotated[float, Quantity(NUMBER, 0.0, 10.0)] = Field(0.56, description="its steepness, per mV")
+
+
+class ColumnCoupling(Link):
+    """One-way. Couplings that share a `label` can be set together under that key."""
+
+    alpha: _Strength = Field(0.0, description="excitatory")
+    beta: _Strength = Field(0.0, description="inhibitory")
+    label: Name | None = None
+
+
+class ColumnInput(Spec):
+    """What is added to the input of each of `target` while the bit is 1."""
+
+    shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {"to": ("target",)}
+
+    target: NameList
+    delta: _PulseDensity = Field(0.0, description="the amplitude of a periodic input")
+    f: Annotated[float | None, Quantity(HERTZ, 0.0, 200.0)] = Field(
+        None, description="by default the column's"
+    )
+    p: _PulseDensity = Field(0.0, description="a constant input")
+
+
+class ColumnReadout(PairReadout):
+    """A bit read from the synchronization of two columns: 1 in the states listed in `one`, else 0."""
+
+    unit: ClassVar[str] = "mV"
+
+    signal: Annotated[Literal["y"], one_of("y")] = "y"
+    epsilon: Annotated[float, Quantity(MILLIVOLT, 1e-6, 100.0)] = Field(0.01, description=EPSILON_NOTE)
+
+
+class ColumnDesign(Design):
+    """A directed network of Jansen-Rit columns."""
+
+    node_models: ClassVar[Mapping[str, type[Spec]]] = {"jansen": Column}
+    most_nodes: ClassVar[int] = 100_000
+    family: ClassVar[str] = "Jansen-Rit"
+    section_notes: ClassVar[Mapping[str, str]] = {
+        "defaults": "What every column has unless it says otherwise.",
+        "nodes": "The columns.",
+        "couplings": "One-way couplings, excitatory (alpha) and inhibitory (beta).",
+        "inputs": "Inputs, in the order of their bits: a 1 adds a drive to the target columns.",
+        "outputs": "Outputs, in the order of their bits: each is read from the synchronization of two columns.",
+    }
+
+    nodes: dict[Name, Column]
+    couplings: tuple[ColumnCoupling, ...] = ()
+    inputs: dict[Name, ColumnInput] = Field(default_factory=dict)
+    outputs: dict[Name, ColumnReadout] = Field(default_factory=dict)
+
+    def _resolved(self) -> dict[str, Any]:
+        node = Names(self.nodes)
+        for name, drive in self.inputs.items():
+            if not drive.target:
+                raise FieldError(("inputs", name, "target"), 'is empty. Name a column, like "A1".')
+        ends = ("source", "target")
+        return {
+            "couplings": tuple(
+                node.respelt(link, ends, "couplings", n) for n, link in enumerate(self.couplings)
+            ),
+            "inputs": {
+                name: node.respelt(each, ["target"], "inputs", name) for name, each in self.inputs.items()
+            },
+            "outputs": {
+                name: node.respelt(rule, ["nodes"], "outputs", name) for name, rule in self.outputs.items()
+            },
+        }
+
+    def recorded_channels(self) -> list[str]:
+        """Every column; of a large network only the first, and those from which a bit is read."""
+        read = {next(iter(self.nodes)), *(node for rule in self.outputs.values() for node in rule.nodes)}
+        return [f"{name}.y" for name in self.nodes if name in read or len(self.nodes) <= MOST_NODES_RECORDED]
+
+    def wiring(self, row: str) -> Iterator[tuple[str, str]]:
+        return ((link.source, link.target) for link in self.couplings if link.alpha or link.beta)

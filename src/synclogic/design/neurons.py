@@ -1,0 +1,215 @@
+"""The tables of a Hodgkin-Huxley design: adaptive units, the inputs that stand for them, and their read-outs."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from synclogic.design.forms import Form
+from synclogic.design.quantities import MILLIVOLT, NUMBER, SECOND
+from synclogic.design.readouts import NameList
+from synclogic.design.schema import MOST_NODES_RECORDED, Design, Names
+from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
+
+COMMON_NOISE = "common"
+# In mV: a spike is a rise through the first, and the next can come once the voltage is below the second.
+SPIKE_VOLTAGE, REARM_VOLTAGE = 50.0, 25.0
+_MOST_LEVELS = 10
+
+
+class Adaptation(NamedTuple):
+    gain: float
+    error: Literal["voltage", "spikes"]
+    memory: float
+
+
+PRESETS = {
+    "zanin": Adaptation(1.0, "spikes", 0.08),
+    "yang": Adaptation(1.0, "voltage", 0.01),
+    "robust": Adaptation(100.0, "voltage", 0.01),
+}
+
+
+class Neuron(Spec):
+    """A Hodgkin-Huxley neuron under noise. It follows port `a` while `a` and `b` disagree, else its noise.
+
+    Ports are weighted sums of nodes and inputs, as text such as "2*p - q" or as a mapping. A neuron with
+    no ports is a reference.
+    """
+
+    individual: ClassVar[tuple[str, ...]] = ("model", "a", "b", "noise")
+
+    model: Annotated[Literal["hh"], one_of("hh")] = "hh"
+    a: Form = Field(default_factory=dict)
+    b: Form = Field(default_factory=dict)
+    noise: Name = Field(COMMON_NOISE, description="neurons that name the same noise receive the same one")
+    preset: Annotated[Literal["zanin", "yang", "robust"], one_of(*PRESETS)] = Field(
+        "robust", description="zanin, yang or robust: sets gain, error and memory where they are not given"
+    )
+    gain: Annotated[float | None, Quantity(NUMBER, 0.0, 1e4)] = Field(None, description="G, in mS/cm2")
+    error: Annotated[Literal["voltage", "spikes"], one_of("voltage", "spikes")] | None = None
+    memory: Annotated[float | None, Quantity(SECOND, 1e-3, 5.0)] = None
+    sigma: Annotated[float, Quantity(NUMBER, 0.0, 50.0)] = Field(4.0, description="the noise, in mV/sqrt(ms)")
+    private_noise: Annotated[float, Quantity(NUMBER, 0.0, 10.0)] = Field(
+        0.0, description="a further noise of its own, as a share of sigma"
+    )
+    k: Annotated[float, Quantity(NUMBER, 0.0, 10.0)] = Field(
+        0.3, description="how hard the error drives W; 0 is off"
+    )
+    mu: Annotated[float, Quantity(NUMBER, 0.0, 1.0)] = Field(0.25, description="the error's offset")
+    rate: Annotated[float, Quantity(NUMBER, 1e-4, 10.0)] = Field(
+        1.0, description="scales the whole W equation"
+    )
+    error_gain: Annotated[float, Quantity(NUMBER, 0.01, 100.0)] = Field(1.0, description="scales the error")
+    scale: Form = Field(
+        default_factory=lambda: {"R": 1.0, "S": -1.0},
+        description="the difference that makes a voltage error of 1",
+    )
+    port_threshold: Annotated[float, Quantity(MILLIVOLT, 10.0, 200.0)] = Field(
+        70.0, description="what counts as a spike on a port, for the spike error"
+    )
+
+    @model_validator(mode="after")
+    def _check_ports(self) -> Self:
+        if self.b and not self.a:
+            raise FieldError(("a",), 'is missing, so port b would do nothing. Add it, like a = "R".')
+        return self
+
+    @property
+    def adaptation(self) -> Adaptation:
+        """The preset, with whatever this neuron gives itself."""
+        given = {name: value for name in Adaptation._fields if (value := getattr(self, name)) is not None}
+        return PRESETS[self.preset]._replace(**given)
+
+    @property
+    def forms(self) -> tuple[str, ...]:
+        """The fields whose weighted sums take part in its dynamics."""
+        if not self.a:
+            return ()
+        return ("a", "b", "scale") if self.adaptation.error == "voltage" else ("a", "b")
+
+
+class Levels(Spec):
+    levels: NameList = Field(("S", "R"), description="the nodes whose spike trains stand for 0, 1 and so on")
+
+    @model_validator(mode="after")
+    def _check_levels(self) -> Self:
+        if not 2 <= len({name.lower() for name in self.levels}) == len(self.levels) <= _MOST_LEVELS:
+            raise FieldError(("levels",), f'must name 2 to {_MOST_LEVELS} different nodes, like ["S", "R"].')
+        return self
+
+
+class NeuronInput(Levels):
+    """A signal that ports can name. It is the voltage of the level that the row selects."""
+
+
+class SpikeReadout(Levels):
+    """A digit read from spikes: that of the level with which `node` is synchronized."""
+
+    node: Name
+    threshold: Annotated[float, Quantity(NUMBER, 0.2, 1.0)] = Field(
+        0.75, description="the share of spikes that must coincide with that level's"
+    )
+    tolerance: Annotated[float, Quantity(SECOND, 1e-5, 5e-3)] = Field(
+        1e-3, description="how near two spikes must be to coincide"
+    )
+
+
+class NeuronDesign(Design):
+    """A network of Hodgkin-Huxley units. Its connections are the units' ports."""
+
+    node_models: ClassVar[Mapping[str, type[Spec]]] = {"hh": Neuron}
+    most_nodes: ClassVar[int] = 100_000
+    family: ClassVar[str] = "neuron"
+    section_notes: ClassVar[Mapping[str, str]] = {
+        "defaults": "What every neuron has unless it says otherwise.",
+        "nodes": "The neurons. A unit follows port a while its ports a and b differ, and else its noise.",
+        "inputs": "Inputs, in the order of their bits. Ports use them by name.",
+        "outputs": "Outputs, in the order of their bits: each is read from one neuron's spikes.",
+    }
+
+    nodes: dict[Name, Neuron]
+    inputs: dict[Name, NeuronInput] = Field(default_factory=dict)
+    outputs: dict[Name, SpikeReadout] = Field(default_factory=dict)
+
+    @classmethod
+    def spelled_out(cls, table: Mapping[Any, Any]) -> dict[str, Any]:
+        fields = super().spelled_out(table)
+        if fields.get("couplings"):
+            raise FieldError(
+                ("couplings",), "neurons have none. Name the source in the target's port a or b."
+            )
+        return fields
+
+    def _resolved(self) -> dict[str, Any]:
+        node, signal = Names(self.nodes), Names([*self.nodes, *self.inputs], "node or input")
+        taken = {name.lower() for name in self.nodes}
+        if clashes := [name for name in self.inputs if name.lower() in taken]:
+            raise FieldError(
+                ("inputs", clashes[0]), "is a node's name too, so a port could mean either. Rename it."
+            )
+
+        def wired(name: str, neuron: Neuron) -> Neuron:
+            forms = {
+                field: {
+                    signal(term, "nodes", name, field): weight
+                    for term, weight in getattr(neuron, field).items()
+                }
+                for field in neuron.forms
+            }
+            same = all(form.keys() == getattr(neuron, field).keys() for field, form in forms.items())
+            return neuron if same else neuron.model_copy(update=forms)
+
+        return {
+            "nodes": {name: wired(name, neuron) for name, neuron in self.nodes.items()},
+            "inputs": {
+                name: node.respelt(each, ["levels"], "inputs", name) for name, each in self.inputs.items()
+            },
+            "outputs": {
+                name: node.respelt(rule, ["node", "levels"], "outputs", name)
+                for name, rule in self.outputs.items()
+            },
+        }
+
+    def input_levels(self) -> list[int]:
+        return [len(each.levels) for each in self.inputs.values()]
+
+    def output_levels(self) -> list[int]:
+        return [len(each.levels) for each in self.outputs.values()]
+
+    def selected_nodes(self, row: str) -> dict[str, str]:
+        """The node that each input stands for in `row`."""
+        return {
+            name: each.levels[int(digit)]
+            for (name, each), digit in zip(self.inputs.items(), row, strict=True)
+        }
+
+    def recorded_channels(self) -> list[str]:
+        """Every voltage, W and Δ. A large network keeps its spikes, and the voltages of a few read-outs."""
+        if len(self.nodes) > MOST_NODES_RECORDED:
+            return [f"{name}.v" for name in (self.read_nodes or list(self.nodes)[:1])[:MOST_NODES_RECORDED]]
+        units = [name for name, neuron in self.nodes.items() if neuron.a]
+        return [f"{name}.v" for name in self.nodes] + [
+            f"{name}.{each}" for name in units for each in ("W", "delta")
+        ]
+
+    @property
+    def read_nodes(self) -> list[str]:
+        """The levels of the outputs, and then their own neurons."""
+        rules = self.outputs.values()
+        return list(
+            dict.fromkeys(
+                [*(level for rule in rules for level in rule.levels), *(rule.node for rule in rules)]
+            )
+        )
+
+    def wiring(self, row: str) -> Iterator[tuple[str, str]]:
+        selected = self.selected_nodes(row)
+        for name, neuron in self.nodes.items():
+            for field in neuron.forms:
+                yield from ((selected.get(term, term), name) for term in getattr(neuron, field))
+
+    def uncoupled(self) -> Self:
+        """The control experiment: with the adaptation off, every W stays at 0."""
+        nodes = {name: neuron.model_copy(update={"k": 0.0}) for name, neuron in self.nodes.items()}
+        return self.model_copy(update={"nodes": nodes})

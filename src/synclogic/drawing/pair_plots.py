@@ -1,0 +1,92 @@
+"""Plots of the pairs of oscillators from which a truth table's bits are read."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from synclogic.analysis.sync import sync_over_time
+from synclogic.design.readouts import PairReadout
+from synclogic.drawing.figures import BLUE, GREY, ORANGE
+from synclogic.drawing.panels import Panel, panel_grid
+from synclogic.results.verify import VerifyResult
+from synclogic.trace import Trace
+
+_CYCLES_SHOWN = 8
+_ORBIT_CYCLES = 110
+_SLIDING_WINDOWS = 8
+_FEWEST_SLIDING_SAMPLES = 16
+
+
+def traces(results: Sequence[VerifyResult]) -> Figure:
+    """The last cycles of the two signals that each bit is read from."""
+
+    def draw(axes: Axes, panel: Panel) -> None:
+        rule, shown = _rule(panel), _last_cycles(results, panel, _CYCLES_SHOWN)
+        factor, unit = _time_unit(shown)
+        for channel, colour, width in zip(rule.channels, (BLUE, ORANGE), (1.8, 0.9), strict=True):
+            axes.plot(factor * (shown.time - shown.time[0]), shown[channel], colour, lw=width, label=channel)
+        axes.set(xlabel=f"time ({unit})", ylabel=f"{rule.signal} ({rule.unit})")
+
+    return panel_grid(results, draw)
+
+
+def xy(results: Sequence[VerifyResult]) -> Figure:
+    """One signal against the other, as a scope shows them in XY mode."""
+
+    def draw(axes: Axes, panel: Panel) -> None:
+        rule, shown = _rule(panel), _last_cycles(results, panel, _ORBIT_CYCLES)
+        first, second = rule.channels
+        axes.plot(shown[first], shown[second], BLUE, lw=0.35, alpha=0.8)
+        axes.set(xlabel=f"{first} ({rule.unit})", ylabel=f"{second} ({rule.unit})")
+
+    return panel_grid(results, draw)
+
+
+def attractors(results: Sequence[VerifyResult]) -> Figure:
+    """vB against vA for both Chua oscillators of each pair."""
+
+    def draw(axes: Axes, panel: Panel) -> None:
+        shown = _last_cycles(results, panel, _ORBIT_CYCLES)
+        for node, colour in zip(_rule(panel).nodes, (BLUE, ORANGE), strict=True):
+            if {f"{node}.vA", f"{node}.vB"} <= shown.channels.keys():
+                axes.plot(shown[f"{node}.vA"], shown[f"{node}.vB"], colour, lw=0.35, alpha=0.75, label=node)
+        axes.set(xlabel="vA (V)", ylabel="vB (V)")
+
+    return panel_grid(results, draw)
+
+
+def course(results: Sequence[VerifyResult]) -> Figure:
+    """γ as a multiple of its threshold in a sliding window, and ε likewise where it comes near its own."""
+
+    def draw(axes: Axes, panel: Panel) -> None:
+        rule, trace = _rule(panel), panel.trace.uniform()
+        window = max(trace.duration / _SLIDING_WINDOWS, _FEWEST_SLIDING_SAMPLES * trace.interval)
+        first, second = rule.channels
+        sliding = sync_over_time(trace, first, second, window, max_lag=0)
+        factor, unit = _time_unit(trace)
+        time = factor * (sliding.time - trace.time[0])
+        axes.axhline(1, color=GREY, lw=1)
+        if rule.unit == "V":  # a noisy column's ε is always many times its threshold
+            axes.plot(time, sliding["epsilon"] / rule.epsilon, BLUE, lw=1.2, label=f"ε / {rule.epsilon:g} V")
+        axes.plot(time, sliding["gamma"] / rule.gamma, ORANGE, lw=1.2, label=f"γ / {rule.gamma:g}")
+        axes.set(xlabel=f"time in the window ({unit})", ylabel="× threshold")
+
+    return panel_grid(results, draw)
+
+
+def _rule(panel: Panel) -> PairReadout:
+    assert isinstance(panel.rule, PairReadout)
+    return panel.rule
+
+
+def _last_cycles(results: Sequence[VerifyResult], panel: Panel, cycles: int) -> Trace:
+    """The same length of time in every panel."""
+    frequency = max(row.nodes[_rule(panel).nodes[0]].frequency for each in results for row in each.rows)
+    trace = panel.trace
+    span = max(cycles / frequency, 4 * trace.interval) if frequency else trace.duration
+    return trace.between(trace.time[-1] - span, trace.time[-1])
+
+
+def _time_unit(trace: Trace) -> tuple[float, str]:
+    return (1e3, "ms") if trace.duration < 0.5 else (1.0, "s")

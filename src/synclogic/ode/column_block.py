@@ -1,0 +1,80 @@
+"""Column designs, packed for the Jansen-Rit kernel."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from synclogic.design.columns import ColumnDesign
+from synclogic.design.run import Run
+from synclogic.ode import jansen_rit as kernel
+from synclogic.ode.numerics import normals
+from synclogic.ode.tiles import TiledBlock
+from synclogic.trace import Array
+
+_START_SCATTER = 10.0
+_AS_IN_THE_DESIGN = ("excitation", "inhibition", "a", "b", "c", "e0", "v0", "r")
+
+
+class ColumnBlock(TiledBlock[ColumnDesign]):
+    # y0 is a hundredth of the others, and each rate is about a hundred times its potential.
+    state_scales: ClassVar[Mapping[str, float]] = dict(
+        zip(kernel.STATE, (100, 1, 1, 1, 0.01, 0.01), strict=True)
+    )
+
+    def __init__(self, runs: Sequence[Run[ColumnDesign]]) -> None:
+        super().__init__(runs)
+        self.make_tiles(kernel.TILE)
+        self.put("key", self.keys("noise"))
+        starts = _START_SCATTER * normals(self.keys("start"), len(kernel.STATE))
+        for name, values in zip(kernel.STATE, starts, strict=True):
+            self.put(name, values)
+        self._watched = np.array(
+            [
+                places[channel.removesuffix(".y")]
+                for run, places in zip(runs, self.places, strict=True)
+                for channel in run.design.recorded_channels()
+            ],
+            np.int64,
+        )
+        self.switch_to(0)
+
+    def switch_to(self, position: int) -> None:
+        fields: dict[str, list[float]] = defaultdict(list)
+        couplings, drives = [], []
+        for run, places in zip(self.runs, self.places, strict=True):
+            design = run.designs[position]
+            constant, periodic = _inputs(design, run.rows[position])
+            for name, column in design.nodes.items():
+                phase = column.phi / (2 * math.pi)
+                (f, delta), *others = [each for each in periodic[name].items() if each[1]] or [(0.0, 0.0)]
+                drives += [(places[name], amplitude, frequency, phase) for frequency, amplitude in others]
+                values = {field: getattr(column, field) for field in _AS_IN_THE_DESIGN}
+                values |= {"p": constant[name], "delta": delta, "f": f, "phase": phase}
+                values["sigma"] = math.sqrt(2 * column.xi * self.timing.ode_step)
+                for field, value in values.items():
+                    fields[field].append(value)
+            couplings += [(places[c.source], places[c.target], c.alpha, c.beta) for c in design.couplings]
+        for field, column_values in fields.items():
+            self.put(field, column_values)
+        self._couplings, self._drives = np.array(couplings, kernel.COUPLING), np.array(drives, kernel.DRIVE)
+
+    def integrate(self, samples: int, recorded: Array, first: int) -> None:
+        kernel.advance(
+            self.tiles, self._couplings, self._drives, self.timing.ode_step, self.timing.ode_substeps,
+            (self.samples_done, self.samples_done + samples), self._watched, recorded, first,
+        )  # fmt: skip
+
+
+def _inputs(design: ColumnDesign, row: str) -> tuple[dict[str, float], dict[str, dict[float, float]]]:
+    """Each column's constant input, and its periodic input's amplitude at each frequency."""
+    constant = {name: column.p for name, column in design.nodes.items()}
+    periodic = {name: {column.f: column.delta} for name, column in design.nodes.items()}
+    for drive, bit in zip(design.inputs.values(), row, strict=True):
+        for name in drive.target if bit == "1" else ():
+            frequency = design.nodes[name].f if drive.f is None else drive.f
+            constant[name] += drive.p
+            periodic[name][frequency] = periodic[name].get(frequency, 0.0) + drive.delta
+    return constant, periodic

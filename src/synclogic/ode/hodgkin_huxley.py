@@ -1,0 +1,238 @@
+"""Adaptive Hodgkin-Huxley units, by the Euler-Maruyama method. Time is in ms, and u in mV above rest.
+
+    du = [-120 m³h (u - 115) - 36 n⁴ (u + 12) - 0.3 (u - 10.613) + G max(W, 0) (A - u)] dt + σ dB
+    W' = rate [-W (W - ½)(W - 1) + k (Δ - μ)]
+
+A and B are the ports. Δ is their error: min(1, LP|A - B| / LP|scale|) with a first-order low-pass, or the
+share of their spikes that find no partner.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+
+from synclogic.design.neurons import REARM_VOLTAGE, SPIKE_VOLTAGE
+from synclogic.ode.numerics import at_least, at_most, exp, inlined, normal_pair
+from synclogic.ode.tiles import IN_TILE, TILE_BITS, tile_type
+
+TILE = tile_type(
+    floats=(
+        *("u", "m", "h", "n", "w", "delta", "mean_difference", "mean_scale"),
+        *("gain", "k", "mu", "rate", "error_gain", "forgetting", "voltage_error"),
+        *("sigma", "private_sigma", "kick", "next_kick", "port_a", "difference", "scale"),
+        *("sampled_u", "armed"),
+    ),
+    keys=("key", "private_key"),
+    indices=("a_sum", "difference_sum", "scale_sum"),
+)
+# One term of a weighted sum. Sum 0 has none, and stands for a port that is not there.
+TERM = np.dtype([("sum", np.int32), ("element", np.int32), ("weight", np.float64)])
+# A unit with the spike error. Axes are the port, and for `armed` and `waiting` the polarity.
+SPIKE_ERROR = np.dtype(
+    [
+        ("element", np.int64),
+        ("sums", np.int64, (2,)),
+        ("threshold", np.float64),
+        ("armed", np.int64, (2, 2)),
+        ("waiting", np.float64, (2, 2)),
+        ("counted", np.float64, (2,)),
+        ("unmatched", np.float64, (2,)),
+    ],
+    align=True,
+)
+SPIKE = np.dtype([("element", np.int64), ("sample", np.float64)])
+VOLTAGE, COUPLING, ERROR = range(3)
+WATCH = np.dtype([("element", np.int64), ("signal", np.int64)])
+
+_COINCIDENCE_MS = 1.0
+# Added to a count of spikes, so that the error of a port that has fallen silent fades.
+_FADING_COUNT = 0.2
+
+
+@inlined
+def _bernoulli(x: float, exp_x: float) -> float:
+    """x / (exp(x) - 1), which is 0/0 at x = 0."""
+    return 1 - x * (0.5 - x * (1 / 12)) if abs(x) < 0.01 else x / (exp_x - 1)
+
+
+@inlined
+def rates(u: float) -> tuple[float, float, float, float, float, float]:
+    """α and β of m, h and n, per ms. One exponential serves all six: 720 is a multiple of 10, 18, 20 and 80."""
+    e720 = exp(u * (-1 / 720))
+    e360 = e720 * e720
+    e180 = e360 * e360
+    e90 = e180 * e180
+    e80 = e90 * e720
+    e45 = e90 * e90
+    e40 = e80 * e80
+    e20 = e40 * e40
+    e10 = e20 * e20
+    e18 = e45 * e45 * e90
+    return (
+        _bernoulli(2.5 - 0.1 * u, np.e**2.5 * e10),
+        4 * e18,
+        0.07 * e20,
+        1 / (np.e**3 * e10 + 1),
+        0.1 * _bernoulli(1 - 0.1 * u, np.e * e10),
+        0.125 * e80,
+    )
+
+
+@inlined
+def _gate(x: float, alpha: float, beta: float, dt: float) -> float:
+    # A port can pull u so far below rest that a rate exceeds 1 / dt. The gate is then at its limit anyway.
+    return x + at_most(alpha * dt, 1.0) * (1 - x) - at_most(beta * dt, 1.0) * x
+
+
+@inlined
+def _step_membranes(tile: Any, dt: float) -> None:
+    for i in range(tile.width):
+        u, m, h, n = tile.u[i], tile.m[i], tile.h[i], tile.n[i]
+        alpha_m, beta_m, alpha_h, beta_h, alpha_n, beta_n = rates(u)
+        ionic = 120 * (m * m) * (m * h) * (u - 115) + 36 * (n * n) * (n * n) * (u + 12) + 0.3 * (u - 10.613)
+        coupling = tile.gain[i] * at_least(tile.w[i], 0.0) * (tile.port_a[i] - u)
+        tile.u[i] = u + dt * (coupling - ionic) + tile.kick[i]
+        tile.m[i] = _gate(m, alpha_m, beta_m, dt)
+        tile.h[i] = _gate(h, alpha_h, beta_h, dt)
+        tile.n[i] = _gate(n, alpha_n, beta_n, dt)
+
+
+@inlined
+def _step_adaptation(tile: Any, dt: float) -> None:
+    for i in range(tile.width):
+        w, delta, forgetting = tile.w[i], tile.delta[i], tile.forgetting[i]
+        tile.w[i] = w + dt * tile.rate[i] * (tile.k[i] * (delta - tile.mu[i]) - w * (w - 0.5) * (w - 1))
+        # The floor keeps a mean that decays to nothing from turning denormal, which is very slow.
+        difference = tile.mean_difference[i] + forgetting * (
+            abs(tile.difference[i]) + 1e-30 - tile.mean_difference[i]
+        )
+        scale = tile.mean_scale[i] + forgetting * (abs(tile.scale[i]) + 1e-9 - tile.mean_scale[i])
+        tile.mean_difference[i], tile.mean_scale[i] = difference, scale
+        by_voltage = at_most(tile.error_gain[i] * difference / scale, 1.0)
+        tile.delta[i] = by_voltage if tile.voltage_error[i] else delta
+
+
+@inlined
+def _draw_noise(tile: Any, step: int, any_private: bool) -> None:
+    """Normal numbers come in pairs, so every other step has its own ready."""
+    if step & 1:
+        for i in range(tile.width):
+            tile.kick[i] = tile.next_kick[i]
+        return
+    for i in range(tile.width):
+        first, second = normal_pair(tile.key[i], step >> 1)
+        tile.kick[i], tile.next_kick[i] = tile.sigma[i] * first, tile.sigma[i] * second
+    if any_private:
+        for i in range(tile.width):
+            first, second = normal_pair(tile.private_key[i], step >> 1)
+            tile.kick[i] += tile.private_sigma[i] * first
+            tile.next_kick[i] += tile.private_sigma[i] * second
+
+
+@inlined
+def _read_ports(tiles: Any, terms: Any, sums: Any) -> None:
+    for index in range(len(sums)):
+        sums[index] = 0.0
+    for index in range(len(terms)):
+        term = terms[index]
+        sums[term.sum] += term.weight * tiles[term.element >> TILE_BITS].u[term.element & IN_TILE]
+    for index in range(len(tiles)):
+        tile = tiles[index]
+        for i in range(tile.width):
+            tile.port_a[i] = sums[np.uint64(tile.a_sum[i])]
+            tile.difference[i] = sums[np.uint64(tile.difference_sum[i])]
+            tile.scale[i] = sums[np.uint64(tile.scale_sum[i])]
+
+
+@inlined
+def _update_spike_error(unit: Any, tile: Any, sums: Any, dt: float) -> None:
+    """The worse of the two ports' unmatched shares. A negative weight makes spikes that point down."""
+    i = unit.element & IN_TILE
+    for port in range(2):
+        unit.counted[port] *= 1 - tile.forgetting[i]
+        unit.unmatched[port] += tile.forgetting[i] * (1e-30 - unit.unmatched[port])
+        for polarity in range(2):
+            if unit.waiting[port, polarity] > 0:
+                unit.waiting[port, polarity] -= dt
+                if unit.waiting[port, polarity] <= 0:
+                    unit.counted[port] += 1
+                    unit.unmatched[port] += 1
+    for port in range(2):
+        for polarity in range(2):
+            height = sums[unit.sums[port]] * (1 - 2 * polarity)
+            if height < unit.threshold / 2:
+                unit.armed[port, polarity] = True
+            elif height >= unit.threshold and unit.armed[port, polarity]:
+                unit.armed[port, polarity] = False
+                if unit.waiting[1 - port, polarity] > 0:
+                    unit.waiting[1 - port, polarity] = 0.0
+                    unit.counted[0] += 1
+                    unit.counted[1] += 1
+                else:
+                    unit.waiting[port, polarity] = _COINCIDENCE_MS
+    worst = max(
+        unit.unmatched[0] / (unit.counted[0] + _FADING_COUNT),
+        unit.unmatched[1] / (unit.counted[1] + _FADING_COUNT),
+    )
+    tile.delta[i] = at_most(tile.error_gain[i] * worst, 1.0)
+
+
+@inlined
+def _note_spikes(tiles: Any, sample: int, spikes: Any, count: int) -> int:
+    """The same rule on the same samples as `analysis.spikes.detect_spikes`, so no voltage need be kept."""
+    for index in range(len(tiles)):
+        tile = tiles[index]
+        for i in range(tile.width):
+            u, before = tile.u[i], tile.sampled_u[i]
+            tile.sampled_u[i] = u
+            if u >= SPIKE_VOLTAGE and tile.armed[i]:
+                tile.armed[i] = 0.0
+                spikes[count].element = (index << TILE_BITS) + i
+                spikes[count].sample = sample + (SPIKE_VOLTAGE - before) / (u - before)
+                count += 1
+            elif u < REARM_VOLTAGE:
+                tile.armed[i] = 1.0
+    return count
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def advance(
+    tiles: Any,
+    terms: Any,
+    sums: Any,
+    spike_errors: Any,
+    any_private: bool,
+    dt: float,
+    substeps: int,
+    samples: tuple[int, int],
+    watched: Any,
+    recorded: Any,
+    first: int,
+    spikes: Any,
+) -> int:
+    """Integrate from one count of `samples` to the other, and return the number of `spikes` filled in.
+
+    `recorded[line, sample]` gets the `watched` signals from sample `first` on, for as many lines as it has.
+    """
+    spike_count, has_ports = 0, len(sums) > 1
+    for sample in range(*samples):
+        for step in range(sample * substeps, (sample + 1) * substeps):
+            if has_ports:
+                _read_ports(tiles, terms, sums)
+            for index in range(len(tiles)):
+                tile = tiles[index]
+                _draw_noise(tile, step, any_private)
+                _step_membranes(tile, dt)
+                if has_ports:
+                    _step_adaptation(tile, dt)
+            for index in range(len(spike_errors)):
+                unit = spike_errors[index]
+                _update_spike_error(unit, tiles[unit.element >> TILE_BITS], sums, dt)
+        spike_count = _note_spikes(tiles, sample, spikes, spike_count)
+        for line in range(len(recorded)):
+            element, signal = watched[line].element, watched[line].signal
+            tile, i = tiles[element >> TILE_BITS], element & IN_TILE
+            value = tile.u[i] if signal == VOLTAGE else tile.w[i] if signal == COUPLING else tile.delta[i]
+            recorded[line, first + sample - samples[0]] = value
+    return spike_count

@@ -1,0 +1,83 @@
+"""A batch of networks as one flat list of elements, cut into tiles.
+
+Element `lane * nodes + node` is that node of that run, so the same loop vectorises across the lanes of a
+batch and across the nodes of one large network. A tile is a record of short arrays: their fixed offsets
+prove to LLVM that they do not overlap.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from synclogic.design.run import DesignT, Run
+from synclogic.ode.block import VECTOR_WIDTH, Block, Records, aligned_zeros
+from synclogic.ode.numerics import noise_key
+from synclogic.trace import Array
+
+TILE_BITS = 6
+TILE = 1 << TILE_BITS
+IN_TILE = TILE - 1
+# Four tiles stay in the fastest cache.
+_ELEMENTS_PER_BLOCK = 4 * TILE
+
+
+def tile_type(
+    floats: Iterable[str], keys: Iterable[str] = (), indices: Iterable[str] = ()
+) -> np.dtype[np.void]:
+    """`width` is the number of elements in use, rounded up to whole vectors."""
+    kinds = [(floats, np.float64), (keys, np.uint64), (indices, np.int64)]
+    fields = [(name, kind, (TILE,)) for names, kind in kinds for name in names]
+    return np.dtype([*fields, ("width", np.int64), ("padding", np.int64, (VECTOR_WIDTH - 1,))])
+
+
+class TiledBlock(Block[DesignT]):
+    state_scales: ClassVar[Mapping[str, float]]
+    """The state variables, each with the factor that makes it comparable with the others."""
+
+    tiles: Records
+
+    @staticmethod
+    def capacity(run: Run[Any]) -> int:
+        return max(1, _ELEMENTS_PER_BLOCK // len(run.design.nodes))
+
+    @property
+    def element_count(self) -> int:
+        return self.node_count * len(self.runs)
+
+    @cached_property
+    def places(self) -> list[dict[str, int]]:
+        """For each run, its nodes' elements."""
+        return [
+            {name: lane * self.node_count + index for index, name in enumerate(run.design.nodes)}
+            for lane, run in enumerate(self.runs)
+        ]
+
+    def keys(self, purpose: str) -> NDArray[np.uint64]:
+        """A stream of random numbers for each element."""
+        streams = (run.stream_name(purpose, name) for run in self.runs for name in run.design.nodes)
+        return np.array([noise_key(stream) for stream in streams], np.uint64)
+
+    def make_tiles(self, kind: np.dtype[np.void]) -> None:
+        count = math.ceil(self.element_count / TILE)
+        self.tiles = aligned_zeros(count, kind)
+        used = np.minimum(self.element_count - TILE * np.arange(count), TILE)
+        self.tiles["width"] = np.ceil(used / VECTOR_WIDTH) * VECTOR_WIDTH
+
+    def put(self, field: str, values: ArrayLike) -> None:
+        """One value for each element. The spare places in the last tile stay at zero."""
+        self.tiles[field].flat[: self.element_count] = np.asarray(values, self.tiles[field].dtype)
+
+    def state(self) -> Array:
+        flat = [
+            self.tiles[name].ravel()[: self.element_count] * scale
+            for name, scale in self.state_scales.items()
+        ]
+        return np.reshape(flat, (len(flat), len(self.runs), self.node_count)).transpose(0, 2, 1)
+
+    def set_state(self, state: Array) -> None:
+        for (name, scale), values in zip(self.state_scales.items(), state, strict=True):
+            self.put(name, values.T.ravel() / scale)
