@@ -18,17 +18,19 @@ def schematic_command(
     file: Annotated[Path, Option("-o", "--output", metavar="FILE", help="Ends in .svg, .pdf or .png.")],
     sheet: Annotated[
         str | None,
-        Option("--sheet", metavar="NAME", help="One sheet: network, or an oscillator's name. Default: all."),
+        Option("--sheet", metavar="NAME", help="One sheet: network, or a node's name. Default: all."),
     ] = None,
     settings: options.Settings = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Draw the circuit: the network, and a sheet for each oscillator."""
-    from synclogic.drawing.schematic import design_sheets, save_schematic
+    """Draw the design: a Chua circuit, or a network of neurons or columns."""
+    from synclogic.drawing.schematic import design_sheets
+    from synclogic.drawing.schematic.saving import save_sheets
 
     loaded = synclogic.load_design(design, options.assignments(settings))
-    save_schematic(loaded, file, sheet=sheet)
-    names = [each.name for each in design_sheets(loaded, sheet)]
+    sheets = design_sheets(loaded, sheet)
+    save_sheets(sheets, file)
+    names = [each.name for each in sheets]
     if as_json:
         print_json(design=loaded.name, file=str(file), sheets=names)
     else:

@@ -1,23 +1,38 @@
-"""Schematics: a design's parts list, drawn with schemdraw's symbols.
+"""Schematics: Chua circuits from their parts list, and neurons and columns as networks of blocks.
 
-`chua`, `oscillator` and `network` know the circuits, and `pen` the parts. The other modules lay out and
-save any list of `Sheet`s.
+`chua`, `neurons` and `columns` each turn a design into `Sheet`s: the first through `oscillator`, `network`
+and `pen`, the others through `blocks`. The remaining modules lay out and save any list of sheets.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from synclogic.design.loading import DesignLike, load_chua
+from synclogic.design.chua import ChuaDesign
+from synclogic.design.columns import ColumnDesign
+from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.neurons import NeuronDesign
 from synclogic.design.schema import Design
 from synclogic.drawing.schematic.chua import chua_sheets
+from synclogic.drawing.schematic.columns import column_sheets
 from synclogic.drawing.schematic.figure import to_figure
+from synclogic.drawing.schematic.first_step import first_step, step_notes
+from synclogic.drawing.schematic.neurons import neuron_sheets
 from synclogic.drawing.schematic.saving import MOST_SHEETS_IN_PIXELS, save_sheets
 from synclogic.drawing.schematic.sheets import Sheet, one_picture, select
 from synclogic.drawing.schematic.svg import to_svg
 from synclogic.files import PathLike
 
 __all__ = ["design_sheets", "save_schematic", "schematic", "schematic_svgs"]
+
+_SHEETS_BY_FAMILY: dict[type[Design], Callable[[Any], list[Sheet]]] = {
+    ChuaDesign: chua_sheets,
+    NeuronDesign: neuron_sheets,
+    ColumnDesign: column_sheets,
+}
 
 
 def schematic(design: DesignLike, sheet: str | None = None) -> Figure:
@@ -40,4 +55,7 @@ def schematic_svgs(design: Design) -> dict[str, str]:
 
 def design_sheets(design: DesignLike, sheet: str | None = None) -> list[Sheet]:
     """Every sheet, or the one named, not yet drawn."""
-    return select(chua_sheets(load_chua(design, "a schematic")), sheet)
+    loaded = load_design(design)
+    sheets = _SHEETS_BY_FAMILY[type(loaded)](first_step(loaded))
+    notes = step_notes(loaded)
+    return [replace(each, notes=each.notes + notes) for each in select(sheets, sheet)]

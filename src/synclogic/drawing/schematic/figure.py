@@ -39,6 +39,9 @@ def to_figure(picture: Picture, dpi: float = _SCREEN_DPI) -> Figure:
     corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)] for x0, y0, x1, y1 in picture.frames]
     discs = [disc for mark in picture.marks for disc in mark.discs]
     add([Path(frame) for frame in corners], FRAME_COLOUR, "none")
+    fills = [fill for mark in picture.marks for fill in mark.fills]
+    for colour in dict.fromkeys(fill.colour for fill in fills):
+        add([Path(fill.outline) for fill in fills if fill.colour == colour], "none", colour)
     add([Path(stroke) for mark in picture.marks for stroke in mark.strokes], "black", "none")
     add([Path.circle(disc.at, disc.radius) for disc in discs if disc.solid], "black", "black")
     add([Path.circle(disc.at, disc.radius) for disc in discs if not disc.solid], "black", "white")

@@ -32,12 +32,23 @@ class Box(NamedTuple):
     def height(self) -> float:
         return self.top - self.bottom
 
+    def padded(self, by: float) -> "Box":
+        return Box(self.left - by, self.bottom - by, self.right + by, self.top + by)
+
 
 @dataclass(frozen=True)
 class Disc:
     at: Point
     radius: float
     solid: bool
+
+
+@dataclass(frozen=True)
+class Fill:
+    """A colour under the strokes, within `outline`."""
+
+    outline: Stroke
+    colour: str
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,7 @@ class Mark:
     strokes: tuple[Stroke, ...] = ()
     discs: tuple[Disc, ...] = ()
     labels: tuple[Label, ...] = ()
+    fills: tuple[Fill, ...] = ()
 
     def moved(self, by: Point) -> "Mark":
         def shift(point: Point) -> Point:
@@ -74,6 +86,7 @@ class Mark:
             tuple(tuple(map(shift, stroke)) for stroke in self.strokes),
             tuple(replace(disc, at=shift(disc.at)) for disc in self.discs),
             tuple(replace(label, at=shift(label.at)) for label in self.labels),
+            tuple(replace(fill, outline=tuple(map(shift, fill.outline))) for fill in self.fills),
         )
 
     def labelled(self, *labels: Label) -> "Mark":

@@ -25,6 +25,8 @@ class Sheet:
     design_name: str
     notes: tuple[str, ...]
     draw: Callable[[], Sequence[Mark]]
+    nodes: tuple[str, ...] = ()
+    """Names of nodes on it, which choose it too."""
 
     def picture(self) -> Picture:
         """The drawing, with the title over it and the notes under it."""
@@ -49,14 +51,16 @@ class Sheet:
 
 
 def select(sheets: Sequence[Sheet], name: str | None) -> list[Sheet]:
-    """The sheet of this name or title, in any letter case. None selects them all."""
+    """The sheet of this name or title, or those with this node, in any letter case. None selects them all."""
     if name is None:
         return list(sheets)
     typed = str(name).strip().lower()
     named = [sheet for sheet in sheets if sheet.name.lower() == typed]
     if chosen := named or [sheet for sheet in sheets if sheet.title.lower() == typed]:
         return chosen
-    names = [sheet.name for sheet in sheets]
+    if holding := [sheet for sheet in sheets if typed in map(str.lower, sheet.nodes)]:
+        return holding
+    names = [sheet.name for sheet in sheets] + [node for sheet in sheets for node in sheet.nodes]
     raise InputError(f"{sheets[0].design_name}: there is no sheet {name!r}. {suggest(typed, names)}")
 
 

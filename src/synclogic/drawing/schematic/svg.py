@@ -10,6 +10,7 @@ from synclogic.drawing.schematic.marks import (
     POINTS_PER_UNIT,
     Box,
     Disc,
+    Fill,
     Label,
     Mark,
     Picture,
@@ -26,8 +27,8 @@ _ANCHORS = {"left": "", "center": ' text-anchor="middle"', "right": ' text-ancho
 def to_svg(picture: Picture) -> str:
     width, height = _steps(picture.width), _steps(picture.height)
     styles = dict.fromkeys(label.style for mark in picture.marks for label in mark.labels)
-    # Hollow discs hide the wire ends under them, so their marks come last.
-    marks = sorted(picture.marks, key=lambda mark: bool(mark.discs))
+    # Fills must hide no line, and hollow discs must hide the wire ends under them.
+    marks = sorted(picture.marks, key=lambda mark: (bool(mark.discs), not mark.fills))
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" class="schematic" viewBox="0 {-height} {width} {height}" '
         f'width="{picture.width * POINTS_PER_UNIT:.0f}pt" height="{picture.height * POINTS_PER_UNIT:.0f}pt">',
@@ -67,7 +68,12 @@ def _frame(box: Box) -> str:
 def _group(mark: Mark) -> str:
     path = f'<path d="{"".join(map(_subpath, mark.strokes))}"/>' if mark.strokes else ""
     rest = "".join([*map(_circle, mark.discs), *map(_text, mark.labels)])
-    return f'<g class="{mark.kind}">{path}{rest}</g>'
+    return f'<g class="{mark.kind}">{"".join(map(_polygon, mark.fills))}{path}{rest}</g>'
+
+
+def _polygon(fill: Fill) -> str:
+    points = " ".join(f"{x},{y}" for x, y in map(_place, fill.outline))
+    return f'<polygon points="{points}" fill="{fill.colour}" stroke="none"/>'
 
 
 def _subpath(stroke: Stroke) -> str:
