@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from synclogic.drawing.schematic import save_schematic, schematic
     from synclogic.errors import EngineError, InputError, SynclogicError
     from synclogic.results.build import BuildSheet
+    from synclogic.results.logic import CoefficientResult, CompileResult
     from synclogic.results.sweep import SweepResult
     from synclogic.results.tune import TuneResult
     from synclogic.results.verify import CompareResult, VerifyResult
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from synclogic.studies.circuits import build_circuit, netlist, verify_circuit
     from synclogic.studies.compare import compare
     from synclogic.studies.doctor import doctor
+    from synclogic.studies.logic import check_coefficients, compile_logic, solve_coefficients
     from synclogic.studies.sweep import sweep
     from synclogic.studies.tune import tune
     from synclogic.studies.verify import judge, verify
@@ -39,14 +41,15 @@ if TYPE_CHECKING:
     from synclogic.trace import Trace
 
 __all__ = [
-    "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "Column", "ColumnCoupling", "ColumnInput",
-    "ColumnReadout", "CompareResult", "Design", "EngineError", "InputError", "Neuron", "NeuronInput",
-    "RowResult", "Simulation", "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError",
-    "Trace", "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "compare",
-    "doctor", "estimate_yield", "judge", "list_designs", "load_design", "load_result", "measure_node",
+    "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CoefficientResult", "Column",
+    "ColumnCoupling", "ColumnInput", "ColumnReadout", "CompareResult", "CompileResult", "Design",
+    "EngineError", "InputError", "Neuron", "NeuronInput", "RowResult", "Simulation", "SpikeReadout", "Step",
+    "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult", "VerifyResult", "YieldResult",
+    "build_circuit", "build_sheet", "check_coefficients", "compare", "compile_logic", "doctor",
+    "estimate_yield", "judge", "list_designs", "load_design", "load_result", "measure_node",
     "measure_spike_sync", "measure_sync", "netlist", "plot", "save_build_sheet", "save_design",
-    "save_result", "save_schematic", "schematic", "spike_sync_over_time", "spike_times", "sweep",
-    "sync_over_time", "tune", "verify", "verify_circuit",
+    "save_result", "save_schematic", "schematic", "solve_coefficients", "spike_sync_over_time",
+    "spike_times", "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -65,6 +68,7 @@ _NAMES_BY_MODULE = {
     "drawing.schematic": ("save_schematic", "schematic"),
     "errors": ("EngineError", "InputError", "SynclogicError"),
     "results.build": ("BuildSheet",),
+    "results.logic": ("CoefficientResult", "CompileResult"),
     "results.sweep": ("SweepResult",),
     "results.tune": ("TuneResult",),
     "results.verify": ("CompareResult", "VerifyResult"),
@@ -74,6 +78,7 @@ _NAMES_BY_MODULE = {
     "studies.circuits": ("build_circuit", "netlist", "verify_circuit"),
     "studies.compare": ("compare",),
     "studies.doctor": ("doctor",),
+    "studies.logic": ("check_coefficients", "compile_logic", "solve_coefficients"),
     "studies.sweep": ("sweep",),
     "studies.tune": ("tune",),
     "studies.verify": ("judge", "verify"),

@@ -1,0 +1,96 @@
+"""The results of `compile` and `coefficients`."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Literal
+
+from pydantic import Field
+
+from synclogic.design.schema import AnyDesign
+from synclogic.logic.compiler import Renaming
+from synclogic.logic.conditions import RowCheck
+from synclogic.logic.family import Branch
+from synclogic.results.base import Result
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class CompileResult(Result):
+    """A circuit as a network of neurons. `definition` is the design, to verify or to save."""
+
+    kind: Literal["compile"] = "compile"
+    design: str
+    inputs: tuple[str, ...] = Field(repr=False)
+    outputs: tuple[str, ...] = Field(repr=False)
+    gates: int
+    """In the source."""
+    units: int
+    """The neurons other than the references R and S."""
+    depth: int
+    """The units on the longest path from an input to an output."""
+    max_fan_in: int
+    renamed: tuple[Renaming, ...] = Field(repr=False)
+    """Each signal whose name had to change, and its name in the design."""
+    warnings: tuple[str, ...]
+    definition: AnyDesign = Field(repr=False)
+
+    @property
+    def verdict(self) -> str:
+        return (
+            f"COMPILED: {counted(self.units, 'unit')}, depth {self.depth:,}, from {counted(self.gates, 'gate')} "
+            f"with {counted(len(self.inputs), 'input')} and {counted(len(self.outputs), 'output')}."
+        )
+
+
+class CoefficientResult(Result):
+    """The morphing coefficients that make a table in one unit: all of them, and one choice row by row."""
+
+    kind: Literal["coefficients"] = "coefficients"
+    gate: str
+    bits: str
+    signals: tuple[str, ...]
+    """What each of a port's coefficients multiplies."""
+    possible: bool
+    """Whether any coefficients meet the conditions."""
+    branches: tuple[Branch, ...] = Field(repr=False)
+    derived: bool
+    """Whether the choice is the solver's, and not one that was given to check."""
+    a: tuple[Fraction, ...] | None
+    b: tuple[Fraction, ...] | None
+    passed: bool
+    """Whether the choice meets the conditions in every row. Nothing is simulated."""
+    rows: tuple[RowCheck, ...] = Field(repr=False)
+    definition: AnyDesign | None = Field(repr=False)
+    """The choice as a design, if it passed."""
+
+    @property
+    def remarks(self) -> list[str]:
+        """Each problem and warning once, behind the rows to which it applies."""
+        rows_by_sentence: dict[str, list[str]] = {}
+        for row in self.rows:
+            if sentence := row.problem or (row.warning and f"Warning: {row.warning}"):
+                rows_by_sentence.setdefault(sentence, []).append(row.inputs)
+        return [f"{_listed(rows).capitalize()}: {sentence}" for sentence, rows in rows_by_sentence.items()]
+
+    @property
+    def verdict(self) -> str:
+        """One sentence that starts with SOLVED, IMPOSSIBLE, PASS or FAIL."""
+        if not self.possible:
+            return (
+                "IMPOSSIBLE: one unit cannot make this table, whatever its coefficients; "
+                "`synclogic compile` makes it from several."
+            )
+        if not self.passed:
+            broken = _listed(row.inputs for row in self.rows if row.problem)
+            return f"FAIL: the coefficients violate the conditions in {broken}."
+        word = "SOLVED" if self.derived else "PASS"
+        weak = [row.inputs for row in self.rows if row.warning]
+        caveat = f", but may be too weak in {_listed(weak)}" if weak else ""
+        return f"{word}: the coefficients meet the conditions in all {len(self.rows)} rows{caveat}."
+
+
+def _listed(rows: Iterable[str]) -> str:
+    rows = list(rows)
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(rows)}"
