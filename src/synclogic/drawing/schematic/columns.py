@@ -40,14 +40,12 @@ def column_sheets(design: ColumnDesign) -> list[Sheet]:
 
     notes = ["A column receives p + δ sin 2πft, and noise of intensity ξ."]
     if inputs:
-        notes[0] += " An input adds its own drive while it is 1"
-        notes[0] += ", at the column's f unless it has one." if lending_f else "."
+        frequency = ", at the column's f unless it has its own" if lending_f else ""
+        notes.append(f"While an input is 1, its drive is added{frequency}.")
     if common := differing(Column, shared, usual):
         notes.append(f"Unless marked otherwise, a column has {', '.join(common)}.")
     if outputs:
-        notes.append(
-            "An output is 1 while its two columns are in one of the states of synchronization listed."
-        )
+        notes.append("An output is 1 while its two columns' synchronization is of a kind listed.")
 
     edges = [
         *(_edge(link, columns[link.source], columns[link.target]) for link in design.couplings),

@@ -32,7 +32,7 @@ def neuron_sheets(design: NeuronDesign) -> list[Sheet]:
             f"Unless marked otherwise, a unit has {', '.join(differing(Neuron, shared, unstated))}.",
         ]
     if design.inputs or design.outputs:
-        notes.append("An input or output has the digit of the neuron whose spikes it shares.")
+        notes.append("Inputs and outputs list the neuron whose spike train stands for each digit.")
     return block_sheets(design.name, blocks, notes)
 
 

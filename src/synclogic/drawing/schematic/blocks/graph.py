@@ -1,14 +1,15 @@
 """A small network as a directed graph: straight edges, each with its text beside it."""
 
+import itertools
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from synclogic.drawing.schematic.blocks.lattice import Cell, orientations, place
+from synclogic.drawing.schematic.blocks.lattice import Cell, Pair, orientations, place
 from synclogic.drawing.schematic.blocks.model import Block
 from synclogic.drawing.schematic.blocks.shapes import (
     CORNER_RADIUS,
@@ -19,16 +20,20 @@ from synclogic.drawing.schematic.blocks.shapes import (
     body_width,
 )
 from synclogic.drawing.schematic.lettering import NOTE
-from synclogic.drawing.schematic.marks import Box, Label, Mark, Point, Stroke, bounds
+from synclogic.drawing.schematic.marks import Box, Label, Mark, Point, Stroke
 
 _MOST_BLOCKS, _MOST_PAIRS = 20, 32
-_SPACINGS = (2.2, 2.8, 3.4, 4.2, 5.2, 6.5)
+_SPACINGS = (2.6, 3.0, 3.4, 4.0, 4.6, 5.4, 6.5)
 """Between blocks. The least that leaves room for every label is taken."""
+_PAGE_WIDTH = 8
+"""In the lattice's half steps."""
+_LEAF_EDGE, _BLOCK_CLEARANCE = 1.4, 0.7
 _TWIN_OFFSET = 0.3
 _BAR_GAP = 0.2
 _DASH = 0.2
-_LABEL_GAP, _LABEL_CLEARANCE, _OTHER_EDGE_CLEARANCE = 0.16, 0.12, 0.4
-_LABEL_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74)
+_TO_OWN_EDGE, _TO_OTHER_EDGE = 0.14, 0.4
+_TEXT_TO_HEAD, _TEXT_TO_BLOCK, _TEXT_TO_TEXT = 0.1, 0.25, 0.6
+_TEXT_PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,70 +60,103 @@ def draw_graph(blocks: Sequence[Block], edges: Sequence[Edge]) -> list[Mark] | N
     ):
         return None
     offsets = dict.fromkeys(edges, 0.0)
-    for first, second in (bundle for bundle in bundles.values() if len(bundle) == 2):
+    twins = {pair: bundle for pair, bundle in bundles.items() if len(bundle) == 2}
+    for first, second in twins.values():
         offsets[first] = _TWIN_OFFSET
         offsets[second] = -_TWIN_OFFSET if second.source is first.source else _TWIN_OFFSET
-    cells = min(orientations(place(len(blocks), bundles)), key=lambda cells: _awkwardness(blocks, cells))
-    attempts = (_attempt(_boxes(blocks, cells, spacing), offsets) for spacing in _SPACINGS)
-    return next(filter(None, attempts), None)
+    cells = min(
+        orientations(place(len(blocks), bundles)), key=lambda cells: _awkwardness(blocks, cells, twins)
+    )
+    nodes = [block for block in blocks if block.is_node]
+    # An input or output that is wider than the nodes often has room without spreading the lattice.
+    for spacing, measured in itertools.product(_SPACINGS, (nodes, blocks)):
+        boxes = _boxes(blocks, cells, spacing, measured)
+        if marks := _attempt(_with_leaves_drawn_in(boxes, edges), offsets):
+            return marks
+    return None
 
 
-def _awkwardness(blocks: Sequence[Block], cells: Sequence[Cell]) -> tuple[int, int, int]:
-    """Best is low, with the inputs above the outputs, and with what was declared first on the left."""
-    rows = [y for _, y in cells]
-    downhill = {"input": -1, "output": 1}
-    mean_row, mean_x = sum(rows) / len(rows), sum(x for x, _ in cells) / len(cells)
+def _awkwardness(blocks: Sequence[Block], cells: Sequence[Cell], twins: Iterable[Pair]) -> tuple[int, ...]:
+    """Best is, in turn: to fit a page, be low, have twin edges level and inputs on top, and read from the left."""
+    xs, ys = zip(*cells, strict=True)
+    lifts = [{"input": -1, "output": 1}.get(block.role, 0) for block in blocks]
     return (
-        max(rows) - min(rows),
-        round(
-            100
-            * sum(downhill.get(block.role, 0) * (y - mean_row) for block, y in zip(blocks, rows, strict=True))
-        ),
-        round(-100 * sum(number * (x - mean_x) for number, (x, _) in enumerate(cells))),
+        max(max(xs) - min(xs), _PAGE_WIDTH),
+        max(ys) - min(ys),
+        sum(ys[one] != ys[other] for one, other in twins),
+        sum(lift * (len(ys) * y - sum(ys)) for lift, y in zip(lifts, ys, strict=True)),
+        -sum(number * (len(xs) * x - sum(xs)) for number, x in enumerate(xs)),
     )
 
 
-def _boxes(blocks: Sequence[Block], cells: Sequence[Cell], spacing: float) -> dict[Block, Box]:
+def _boxes(
+    blocks: Sequence[Block], cells: Sequence[Cell], spacing: float, measured: Sequence[Block]
+) -> dict[Block, Box]:
+    """Nodes are all of one size. The lattice leaves `spacing` between the largest of `measured`."""
     nodes = [block for block in blocks if block.is_node]
     node_size = max(map(body_width, nodes)), max(map(body_height, nodes)) + 0.2
-    sizes = [node_size if block.is_node else (body_width(block), body_height(block)) for block in blocks]
-    across = (max(width for width, _ in sizes) + spacing) / 2
-    down = max(height for _, height in sizes) + 0.8 * spacing
+    sizes = {
+        block: node_size if block.is_node else (body_width(block), body_height(block)) for block in blocks
+    }
+    across = (max(sizes[block][0] for block in measured) + spacing) / 2
+    down = max(sizes[block][1] for block in measured) + 0.8 * spacing
     return {
-        block: Box(
-            x * across - width / 2, y * down - height / 2, x * across + width / 2, y * down + height / 2
-        )
-        for block, (x, y), (width, height) in zip(blocks, cells, sizes, strict=True)
+        block: _box_around((x * across, y * down), *sizes[block])
+        for block, (x, y) in zip(blocks, cells, strict=True)
     }
 
 
+def _with_leaves_drawn_in(boxes: dict[Block, Box], edges: Sequence[Edge]) -> dict[Block, Box]:
+    """A block whose only edge has no text needs no room for any."""
+    degrees = Counter(block for edge in edges for block in (edge.source, edge.target))
+    moved = dict(boxes)
+    for edge in edges:
+        if degrees[edge.source] == 1 and not edge.lines:
+            box, (start, end) = boxes[edge.source], _line(edge, boxes, 0.0)
+            centre, goal = _centre(box), _centre(boxes[edge.target])
+            share = max(math.dist(start, end) - _LEAF_EDGE, 0.0) / math.dist(centre, goal)
+            moved[edge.source] = _box_around(_between(centre, goal, share), box.width, box.height)
+    return moved
+
+
 def _attempt(boxes: dict[Block, Box], offsets: dict[Edge, float]) -> list[Mark] | None:
+    if any(
+        _overlap(one.padded(_BLOCK_CLEARANCE), other)
+        for one, other in itertools.combinations(boxes.values(), 2)
+    ):
+        return None
     lines = {edge: _line(edge, boxes, offset) for edge, offset in offsets.items()}
     for edge, line in lines.items():
         passed = (box for block, box in boxes.items() if block not in (edge.source, edge.target))
-        if any(_touches(line, box.padded(_OTHER_EDGE_CLEARANCE)) for box in passed):
+        if any(_touches(line, box.padded(_TO_OTHER_EDGE)) for box in passed):
             return None
     arrows = {
         edge: _dashes(*line) if edge.dashed else arrow("edge", *line, arrowhead=edge.arrowhead, bar=edge.bar)
         for edge, line in lines.items()
     }
     heads = [fill.outline for mark in arrows.values() for fill in mark.fills]
-    taken = list(boxes.values())
+    taken = [box.padded(_TEXT_TO_BLOCK) for box in boxes.values()]
     for edge in (edge for edge in lines if edge.lines):
-        for labels in _label_places(edge.lines, *lines[edge], offsets[edge]):
-            box = bounds([Mark("text", labels=labels)]).padded(_LABEL_CLEARANCE)
-            wide = box.padded(_OTHER_EDGE_CLEARANCE - _LABEL_CLEARANCE)
-            if not (
-                any(_overlap(box, other) for other in taken)
-                or any(_touches(line, wide) for other, line in lines.items() if other is not edge)
-                or any(_touches(head, box) for head in heads)
-            ):
-                arrows[edge] = arrows[edge].labelled(*labels)
-                taken.append(wide)
-                break
-        else:
+        obstacles = [
+            *((head, _TEXT_TO_HEAD) for head in heads),
+            *((line, _TO_OTHER_EDGE) for other, line in lines.items() if other is not edge),
+        ]
+        places = _text_places(edge.lines, *lines[edge], offsets[edge])
+        text = next((text for text in places if _is_clear(text, taken, obstacles)), None)
+        if text is None:
             return None
+        arrows[edge] = arrows[edge].labelled(*text.labels)
+        taken += (label.box.padded(_TEXT_TO_TEXT) for label in text.labels)
     return [*(body(block, box) for block, box in boxes.items()), *arrows.values()]
+
+
+def _is_clear(text: Mark, taken: Sequence[Box], obstacles: Sequence[tuple[Stroke, float]]) -> bool:
+    """`obstacles` are strokes, each with the distance to keep from it."""
+    return not any(
+        any(_overlap(box, other) for other in taken)
+        or any(_touches(stroke, box.padded(distance)) for stroke, distance in obstacles)
+        for box in (label.box for label in text.labels)
+    )
 
 
 def _line(edge: Edge, boxes: dict[Block, Box], offset: float) -> tuple[Point, Point]:
@@ -149,20 +187,23 @@ def _dashes(start: Point, end: Point) -> Mark:
     return Mark("edge", tuple(zip(ends[::2], ends[1::2], strict=True)))
 
 
-def _label_places(
-    lines: Sequence[str], start: Point, end: Point, offset: float
-) -> Iterator[tuple[Label, ...]]:
+def _text_places(lines: Sequence[str], start: Point, end: Point, offset: float) -> Iterator[Mark]:
     """Beside the edge, from its middle outwards, and never on the side of its twin."""
-    width, height = max(map(NOTE.width, lines)), LINE_PITCH * (len(lines) - 1) + NOTE.size
+    left, top = -max(map(NOTE.width, lines)) / 2, (LINE_PITCH * (len(lines) - 1) - 0.6 * NOTE.size) / 2
+    labels = tuple(Label(line, (left, top - n * LINE_PITCH), NOTE) for n, line in enumerate(lines))
+    # Each line's own corners count, or a short one would leave the text nearer to another edge.
+    boxes = [label.box for label in labels]
+    corners = [(x, y) for box in boxes for x in (box.left, box.right) for y in (box.bottom, box.top)]
     across_x, across_y = _leftwards(start, end)
-    reach = _LABEL_GAP + (abs(across_x) * width + abs(across_y) * height) / 2
-    for share in _LABEL_PLACES:
+    for share, side in itertools.product(_TEXT_PLACES, (math.copysign(1, offset),) if offset else (1, -1)):
+        reach = side * (_TO_OWN_EDGE - min(side * (x * across_x + y * across_y) for x, y in corners))
         x, y = _between(start, end, share)
-        for side in (math.copysign(reach, offset),) if offset else (reach, -reach):
-            left, top = x + side * across_x - width / 2, y + side * across_y + height / 2
-            yield tuple(
-                Label(line, (left, top - 0.27 - n * LINE_PITCH), NOTE) for n, line in enumerate(lines)
-            )
+        yield Mark("text", labels=labels).moved((x + reach * across_x, y + reach * across_y))
+
+
+def _box_around(centre: Point, width: float, height: float) -> Box:
+    x, y = centre
+    return Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
 
 
 def _centre(box: Box) -> Point:

@@ -81,8 +81,9 @@ class Layers:
 
     def arrange(self) -> None:
         self._order_by_sources()
-        while any([self._sift(number) for number in range(len(self.layers))]):  # noqa: C419
-            pass
+        improved = True
+        while improved:
+            improved = sum(map(self._sift, range(len(self.layers)))) > 0
         self._order_terms()
         self._straighten()
 
@@ -196,8 +197,8 @@ def _pull(span: Span) -> float:
 
 def _crossings(spans: Iterable[Span]) -> int:
     """Two spans cross if their ends alternate on the way round the channel."""
-    chords = sorted((*sorted((span.start.around, span.end.around)), span.net) for span in spans)
+    chords = sorted((sorted((span.start.around, span.end.around)), span.net) for span in spans)
     return sum(
-        one[0] < other[0] < one[1] < other[1] and one[2] != other[2]  # type: ignore[operator]
-        for one, other in itertools.combinations(chords, 2)
+        one[0] < other[0] < one[1] < other[1] and net != other_net
+        for (one, net), (other, other_net) in itertools.combinations(chords, 2)
     )

@@ -35,6 +35,7 @@ def _attempt(blocks: Sequence[Block], wired: set[str], most_crossings: int) -> l
     plan.arrange()
     channels = []
     for number, spans in enumerate(plan.channels):
+        # Lowering all that lies beyond a channel soon parts the nets that meet head on in it.
         while (channel := route(spans)) is None:
             for slot in itertools.chain(*plan.layers[number:]):
                 slot.top += 1
