@@ -106,7 +106,7 @@ def drawn_circuit(sheets):
                     found = [("end", point) for point in _lead_ends(shape)]
                 ends += [point for _, point in found]
                 pins += [(f"{designator}.{pin}", (sheet, point)) for pin, point in found]
-        _follow_wires(shapes, ends, lambda a, b, sheet=sheet: nets.join((sheet, a), (sheet, b)), faults)
+        follow_wires(shapes, ends, lambda a, b, sheet=sheet: nets.join((sheet, a), (sheet, b)), faults)
     members = defaultdict(list)
     for pin, place in pins:
         members[nets.root(place)].append(pin)
@@ -115,7 +115,7 @@ def drawn_circuit(sheets):
     return Circuit(parts, [sorted(each) for each in members.values()], faults)
 
 
-def _follow_wires(shapes, ends, join, faults):
+def follow_wires(shapes, ends, join, faults):
     """Two ends that meet are joined. Three or more ways are joined only where there is a dot."""
     dots = {shape.centres[0] for shape in shapes if shape.kind == "junction"}
     ways = Counter(ends)

@@ -6,6 +6,7 @@ import itertools
 
 import numpy as np
 import pytest
+from drawing.awkward_networks import AWKWARD_NETWORKS, NETWORK_CASES, WIDE, WIDER
 from drawing.schematic_reading import differences, shapes_of
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.path import Path
@@ -16,7 +17,6 @@ from synclogic.design.loading import builtin_names
 from synclogic.drawing.schematic import design_sheets, schematic, schematic_svgs
 from synclogic.drawing.schematic.figure import to_figure
 
-WIDE, WIDER = "W" * 31 + "1", "W" * 32
 CLEARANCE_POINTS = 1.0
 
 
@@ -61,7 +61,7 @@ CASES = [*(name for name in builtin_names() if name.startswith("chua")), *AWKWAR
 
 @functools.cache
 def design_of(case):
-    return AWKWARD.get(case) or sl.load_design(case)
+    return AWKWARD.get(case) or AWKWARD_NETWORKS.get(case) or sl.load_design(case)
 
 
 def sheets_of(design):
@@ -150,7 +150,7 @@ def distinct_pictures(design):
     return pictures.values()
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [*CASES, *NETWORK_CASES])
 def test_no_label_touches_anything(case):
     for picture in distinct_pictures(design_of(case)):
         assert collisions(to_figure(picture)) == [], picture.title
