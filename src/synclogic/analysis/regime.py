@@ -28,6 +28,8 @@ _FEWEST_SPIKES = 3
 
 _LONGEST_PERIOD = 16
 _REPEAT_TOLERANCE = 0.01
+# Noise moves the peaks of a column's limit cycle by a few percent.
+_COLUMN_REPEAT_TOLERANCE = 0.05
 _FEWEST_REPEATS = 3
 
 
@@ -69,6 +71,7 @@ def measure_neuron(trace: Trace, node: str) -> NeuronMeasures:
 
 
 def measure_column(trace: Trace, node: str) -> NodeMeasures:
+    """Classify a column from its channel `NODE.y`, in mV. Its `frequency` is its cycles per second."""
     even = trace.uniform()
     y = even[f"{node}.y"]
     offset, peak = float(y.mean()), float(np.abs(y).max())
@@ -76,9 +79,12 @@ def measure_column(trace: Trace, node: str) -> NodeMeasures:
     amplitude = _rms(centred)
     if y[len(y) // 2 :].std() < _FIXED_POINT_RMS:
         return NodeMeasures("fixed point", amplitude, 0.0, peak, offset, None)
-    period = _repeat_length(cycle_peaks(centred), _REPEAT_TOLERANCE * np.sqrt(2) * amplitude)
+    peaks = cycle_peaks(centred)
+    period = _repeat_length(peaks, _COLUMN_REPEAT_TOLERANCE * np.sqrt(2) * amplitude)
     regime: Regime = "irregular" if period is None else "periodic"
-    return NodeMeasures(regime, amplitude, _main_frequency(centred, even.interval), peak, offset, period)
+    # Counted, because a bursting column's highest spectral line may be that of its pauses.
+    frequency = (len(peaks) + 1) / even.duration
+    return NodeMeasures(regime, amplitude, frequency, peak, offset, period)
 
 
 def measure_node(trace: Trace, node: str, *, swing: float = 13.5) -> NodeMeasures:
