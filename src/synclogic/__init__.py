@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from synclogic.analysis.generalized import measure_generalized_sync
     from synclogic.analysis.regime import measure_node
     from synclogic.analysis.rows import RowResult
     from synclogic.analysis.spikes import measure_spike_sync, spike_sync_over_time, spike_times
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from synclogic.drawing.schematic import save_schematic, schematic
     from synclogic.errors import EngineError, InputError, SynclogicError
     from synclogic.results.build import BuildSheet
+    from synclogic.results.generalized import GeneralizedResult
     from synclogic.results.logic import CoefficientResult, CompileResult
     from synclogic.results.sweep import SweepResult
     from synclogic.results.tune import TuneResult
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
     from synclogic.studies.circuits import build_circuit, netlist, verify_circuit
     from synclogic.studies.compare import compare
     from synclogic.studies.doctor import doctor
+    from synclogic.studies.generalized import generalized_sync
     from synclogic.studies.logic import check_coefficients, compile_logic, solve_coefficients
     from synclogic.studies.sweep import sweep
     from synclogic.studies.tune import tune
@@ -43,16 +46,18 @@ if TYPE_CHECKING:
 __all__ = [
     "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CoefficientResult", "Column",
     "ColumnCoupling", "ColumnInput", "ColumnReadout", "CompareResult", "CompileResult", "Design",
-    "EngineError", "InputError", "Neuron", "NeuronInput", "RowResult", "Simulation", "SpikeReadout", "Step",
-    "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult", "VerifyResult", "YieldResult",
-    "build_circuit", "build_sheet", "check_coefficients", "compare", "compile_logic", "doctor",
-    "estimate_yield", "judge", "list_designs", "load_design", "load_result", "measure_node",
-    "measure_spike_sync", "measure_sync", "netlist", "plot", "save_build_sheet", "save_design",
-    "save_result", "save_schematic", "schematic", "solve_coefficients", "spike_sync_over_time",
-    "spike_times", "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
+    "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput", "RowResult", "Simulation",
+    "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult",
+    "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "check_coefficients", "compare",
+    "compile_logic", "doctor", "estimate_yield", "generalized_sync", "judge", "list_designs", "load_design",
+    "load_result", "measure_generalized_sync", "measure_node", "measure_spike_sync", "measure_sync",
+    "netlist", "plot", "save_build_sheet", "save_design", "save_result", "save_schematic", "schematic",
+    "solve_coefficients", "spike_sync_over_time", "spike_times", "sweep", "sync_over_time", "tune",
+    "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
+    "analysis.generalized": ("measure_generalized_sync",),
     "analysis.regime": ("measure_node",),
     "analysis.rows": ("RowResult",),
     "analysis.spikes": ("measure_spike_sync", "spike_sync_over_time", "spike_times"),
@@ -68,6 +73,7 @@ _NAMES_BY_MODULE = {
     "drawing.schematic": ("save_schematic", "schematic"),
     "errors": ("EngineError", "InputError", "SynclogicError"),
     "results.build": ("BuildSheet",),
+    "results.generalized": ("GeneralizedResult",),
     "results.logic": ("CoefficientResult", "CompileResult"),
     "results.sweep": ("SweepResult",),
     "results.tune": ("TuneResult",),
@@ -78,6 +84,7 @@ _NAMES_BY_MODULE = {
     "studies.circuits": ("build_circuit", "netlist", "verify_circuit"),
     "studies.compare": ("compare",),
     "studies.doctor": ("doctor",),
+    "studies.generalized": ("generalized_sync",),
     "studies.logic": ("check_coefficients", "compile_logic", "solve_coefficients"),
     "studies.sweep": ("sweep",),
     "studies.tune": ("tune",),

@@ -10,6 +10,7 @@ import typer
 
 from synclogic.cli import design_commands, study_commands, verify_commands
 from synclogic.cli.build_command import build_command
+from synclogic.cli.generalized_command import generalized_command
 from synclogic.cli.logic_commands import coefficients_command, compile_command
 from synclogic.cli.schematic_command import schematic_command
 from synclogic.errors import EngineError, InputError
@@ -30,6 +31,7 @@ app.command("compare")(verify_commands.compare_command)
 app.command("yield")(study_commands.yield_command)
 app.command("sweep")(study_commands.sweep_command)
 app.command("tune")(study_commands.tune_command)
+app.command("generalized")(generalized_command)
 app.command("compile")(compile_command)
 app.command("coefficients")(coefficients_command)
 app.command("netlist")(design_commands.netlist_command)

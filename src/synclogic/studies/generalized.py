@@ -1,0 +1,227 @@
+"""Generalized synchronization by the auxiliary-system method.
+
+Copies of a node get all that drives it, its noise included, but start elsewhere and feed nothing back. If
+they converge on it, its state is a function of that drive.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from synclogic.analysis.generalized import NeighbourMeasures, measure_generalized_sync, relative_distance
+from synclogic.analysis.readout import measure_any
+from synclogic.design.chua import TERMINALS, ChuaDesign
+from synclogic.design.columns import ColumnDesign, ColumnReadout
+from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.neurons import NeuronDesign, SpikeReadout
+from synclogic.design.readouts import Link, PairReadout
+from synclogic.design.run import Run, Start, plan_runs
+from synclogic.design.schema import Design
+from synclogic.design.timing import Timing
+from synclogic.errors import InputError, suggest
+from synclogic.progress import Progress, silent
+from synclogic.results.generalized import GeneralizedResult, GeneralizedRow
+from synclogic.studies.engines import Simulator, all_traces
+from synclogic.studies.verify import checked_count, checked_seed
+from synclogic.trace import Trace
+
+_Link = TypeVar("_Link", bound=Link)
+
+_CONVERGED_BELOW = 0.01
+_MOST_COPIES = 16
+_MOST_DRIVERS = 6
+_AT_REST = ("dead", "fixed point", "silent")
+_NOISE_STREAMS = ("noise", "private")
+
+
+def generalized_sync(
+    design: DesignLike,
+    *,
+    node: str | None = None,
+    rows: str | Iterable[str] | None = None,
+    copies: int = 8,
+    sequence: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    progress: Progress = silent,
+) -> GeneralizedResult:
+    """Test in the ODE whether `node` is a function of what drives it, beside the uncoupled control.
+
+    `node` is by default the last that the first output reads. One of the `copies` may converge by luck where
+    a drive has several responses, so all must. The other arguments are those of `verify`.
+    """
+    loaded = load_design(design)
+    response, seed = _response(loaded, node), checked_seed(seed)
+    copies = checked_count(copies, "--copies", 1, _MOST_COPIES)
+    # No design can have these names.
+    names = tuple(f"{response}'{number}" for number in range(copies))
+    selected = loaded.select_rows(rows, seed=seed)
+    variants = [loaded] if loaded.uncoupled() == loaded else [loaded, loaded.uncoupled()]
+    runs = [
+        _AuxiliaryRun.of(run, response, names)
+        for variant in variants
+        for run in plan_runs(variant, selected, seed, sequence=sequence)
+    ]
+    simulator = Simulator.checked("ode", jobs=jobs)
+    simulator.check_fits(runs)
+    traces = all_traces(simulator.outcomes(runs, progress))
+    controls = traces[len(selected) :]
+    networks = [network for run in runs for network in run.original.designs]
+
+    def judged(position: int) -> GeneralizedRow:
+        row, trace, network = selected[position], traces[position], networks[position]
+        regime = measure_any(network, response, trace).regime
+        distances = _distances(network, trace, response, names)
+        drivers = _drivers(network, row, response)
+        return GeneralizedRow(
+            inputs=row,
+            label=loaded.steps[position].label if loaded.steps else None,
+            synchronized=None if regime in _AT_REST else _converged(distances) == copies,
+            regime=regime,
+            distances=distances,
+            converged=_converged(distances),
+            control=_converged(_distances(network, controls[position], response, names))
+            if controls
+            else None,
+            feedback=response in network.upstream(drivers, row),
+            neighbours=_neighbour_tests(network, trace, drivers[:_MOST_DRIVERS], response),
+        )
+
+    return GeneralizedResult(
+        design=loaded.name,
+        node=response,
+        copies=copies,
+        seed=seed,
+        sequence=sequence or bool(loaded.steps),
+        rows=tuple(map(judged, range(len(selected)))),
+        definition=loaded,
+    )
+
+
+@dataclass(frozen=True)
+class _AuxiliaryRun(Run[Design]):
+    """`original` with copies of one node added. Every other node does just what it does without them."""
+
+    original: Run[Design]
+    node: str
+    copies: tuple[str, ...]
+
+    @classmethod
+    def of(cls, run: Run[Design], node: str, copies: tuple[str, ...]) -> "_AuxiliaryRun":
+        design, rows = _with_copies(run.design, run.rows, node, copies)
+        return cls(design, rows, run.seed, run, node, copies)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return self.original.timing
+
+    @cached_property
+    def designs(self) -> Sequence[Design]:
+        rows = self.original.rows
+        return [_with_copies(each, rows, self.node, self.copies)[0] for each in self.original.designs]
+
+    def stream_name(self, *purpose: str) -> str:
+        if purpose[0] in _NOISE_STREAMS and purpose[-1] in self.copies:
+            return self.original.stream_name(purpose[0], self.node)
+        return self.original.stream_name(*purpose)
+
+    def start(self, node: str) -> Start:
+        """A Chua copy has its original's leakage, which is part of the circuit and not of its state."""
+        own = self.original.start(node)
+        return self.original.start(self.node)._replace(v_a=own.v_a) if node in self.copies else own
+
+
+def _with_copies(
+    design: Design, rows: tuple[str, ...], node: str, copies: tuple[str, ...]
+) -> tuple[Design, tuple[str, ...]]:
+    """The design and its rows with the copies wired in. Its outputs serve only to have nodes recorded."""
+    nodes: dict[str, Any] = {**design.nodes, **dict.fromkeys(copies, design.nodes[node])}
+    drivers = dict.fromkeys(driver for row in rows for driver in _drivers(design, row, node))
+    recorded = (node, *copies, *list(drivers)[:_MOST_DRIVERS])
+    changes: dict[str, Any]
+    if isinstance(design, NeuronDesign):
+        neuron = design.nodes[node]
+        for copy in copies:
+            forms = {
+                field: {copy if term == node else term: w for term, w in getattr(neuron, field).items()}
+                for field in neuron.forms
+            }
+            nodes[copy] = neuron.model_copy(update=forms)
+        changes = {"outputs": {node: SpikeReadout.model_construct(node=node, levels=recorded)}}
+    elif isinstance(design, ColumnDesign):
+        changes = {
+            "couplings": _with_copied_links(design.couplings, node, copies),
+            "inputs": {
+                name: each.model_copy(update={"target": each.target + copies * each.target.count(node)})
+                for name, each in design.inputs.items()
+            },
+            "outputs": {node: ColumnReadout.model_construct(nodes=recorded, one=())},
+        }
+    else:
+        assert isinstance(design, ChuaDesign)
+        # Each copy needs a switch of its own, and so a bit of its own.
+        switches = [(bit, link) for bit, link in enumerate(design.inputs.values()) if link.target == node]
+        added = {f"{copy}/{bit}": _rewired(link, copy) for bit, link in switches for copy in copies}
+        changes = {
+            "couplings": _with_copied_links(design.couplings, node, copies),
+            "inputs": design.inputs | added,
+        }
+        rows = tuple(row + "".join(row[bit] * len(copies) for bit, _ in switches) for row in rows)
+    return design.model_copy(update={"nodes": nodes, **changes}), rows
+
+
+def _with_copied_links(links: Sequence[_Link], node: str, copies: Sequence[str]) -> tuple[_Link, ...]:
+    return (*links, *(_rewired(link, copy) for link in links if link.target == node for copy in copies))
+
+
+def _rewired(link: _Link, copy: str) -> _Link:
+    """A node's link to itself is part of the node, so a copy's comes from the copy."""
+    source = copy if link.source == link.target else link.source
+    return link.model_copy(update={"source": source, "target": copy})
+
+
+def _drivers(design: Design, row: str, node: str) -> list[str]:
+    return list(dict.fromkeys(source for source, target in design.wiring(row) if target == node != source))
+
+
+def _signals(design: Design) -> tuple[str, ...]:
+    """Those on which a copy must agree. The first shows the most of a node's state."""
+    return (
+        TERMINALS if isinstance(design, ChuaDesign) else ("y" if isinstance(design, ColumnDesign) else "v",)
+    )
+
+
+def _distances(design: Design, trace: Trace, node: str, copies: Sequence[str]) -> tuple[float, ...]:
+    def distance(copy: str, signal: str) -> float:
+        own = trace[f"{node}.{signal}"]
+        return relative_distance(own, trace[f"{copy}.{signal}"], own)
+
+    return tuple(max(distance(copy, signal) for signal in _signals(design)) for copy in copies)
+
+
+def _converged(distances: Iterable[float]) -> int:
+    return sum(distance < _CONVERGED_BELOW for distance in distances)
+
+
+def _neighbour_tests(
+    design: Design, trace: Trace, drivers: Sequence[str], node: str
+) -> dict[str, NeighbourMeasures]:
+    signal, tests = _signals(design)[0], {}
+    for driver in drivers:
+        with suppress(InputError):  # a signal is constant or unrecorded, or the window is too short
+            tests[driver] = measure_generalized_sync(trace, f"{driver}.{signal}", f"{node}.{signal}")
+    return tests
+
+
+def _response(design: Design, node: str | None) -> str:
+    if node is None:
+        rule = next(iter(design.outputs.values()), None)
+        if isinstance(rule, SpikeReadout):
+            return rule.node
+        return rule.nodes[-1] if isinstance(rule, PairReadout) else list(design.nodes)[-1]
+    for name in design.nodes:
+        if name.lower() == node.strip().lower():
+            return name
+    raise InputError(f"--node: {design.name} has no node {node!r}. {suggest(node, design.nodes)}")
