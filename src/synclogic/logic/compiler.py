@@ -17,7 +17,7 @@ _WINDOW_MS = 300
 # A level takes about 30 ms. The fixed part is for the tail of a unit's return to S, which is long: its odds
 # fall tenfold in about 70 ms, and a large network has many tries.
 _SETTLE_MS, _SETTLE_MS_PER_LEVEL = 500, 50
-_SYMBOLS = {"and": " & ", "xor": " ^ ", "or": " | "}
+_OPERATORS = {"or": (" | ", 1), "xor": (" ^ ", 2), "and": (" & ", 3), "not": ("~", 4)}
 
 
 class Renaming(NamedTuple):
@@ -71,13 +71,16 @@ def compile_circuit(circuit: Circuit, name: str, max_fan_in: int) -> Compiled:
     return Compiled(design, len(network.ports), network.depth, renamed)
 
 
-def _text(expression: Expression, names: Mapping[str, str], *, nested: bool = False) -> str:
+def _text(expression: Expression, names: Mapping[str, str], outer: int = 0) -> str:
+    """With brackets only where the `outer` operator binds tighter, since their depth is limited."""
     if not isinstance(expression, Operation):
         return names[expression] if isinstance(expression, str) else str(int(expression))
+    symbol, binding = _OPERATORS[expression.operator]
     if expression.operator == "not":
-        return "~" + _text(expression.operands[0], names, nested=True)
+        return symbol + _text(expression.operands[0], names, binding)
+    if len(expression.operands) == 1:
+        return _text(expression.operands[0], names, outer)
     parts = []
     for operand in expression.operands:  # a comprehension would double the stack's depth
-        parts.append(_text(operand, names, nested=nested or len(expression.operands) > 1))
-    joined = _SYMBOLS[expression.operator].join(parts)
-    return f"({joined})" if nested and len(parts) > 1 else joined
+        parts.append(_text(operand, names, binding))
+    return f"({symbol.join(parts)})" if outer > binding else symbol.join(parts)

@@ -15,7 +15,7 @@ from synclogic.logic.tables import Table
 
 Port = tuple[Fraction, ...]
 """The coefficients of each input, and then of R and S."""
-_LEVELS = {"1": (1, 0), "0": (0, 1)}
+_LEVELS = {"1": (Fraction(1), Fraction(0)), "0": (Fraction(0), Fraction(1))}
 # A lone neuron's mean |u| over the mean |R - S|: 0.64 when simulated, and less here so that Δ errs low.
 _LONE_SHARE = 0.5
 
