@@ -1,3 +1,4 @@
+import itertools
 import json
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 import synclogic as sl
 from synclogic.design.gates import with_gate
+from synclogic.design.run import every_transition
 from synclogic.studies.search_space import SearchSpace
 
 SHORT = ("--set=settle=10ms", "--set=window=30ms", "--jobs=1", "--boards=48")
@@ -63,3 +65,9 @@ def test_every_point_of_the_space_is_a_design_that_can_be_bought(point):
     for value in (design.nodes["A2"].r5, design.inputs["in1"].r):
         assert value == pytest.approx(eseries.find_nearest(eseries.E96, value))
     assert space.values(SearchSpace(design, space.axes).start()) == space.values(point)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_the_validation_sequence_has_every_change_of_row_once(count):
+    rows = [str(n) for n in range(count)]
+    assert sorted(itertools.pairwise(every_transition(rows))) == sorted(itertools.permutations(rows, 2))

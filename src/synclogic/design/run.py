@@ -4,6 +4,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from synclogic.design.keys import designs_by_step
@@ -15,6 +16,7 @@ DesignT = TypeVar("DesignT", bound=Design, covariant=True)
 _Family = TypeVar("_Family", bound=Design)
 
 MOST_STEPS = 10**9
+_MOST_ROWS_FOR_EVERY_TRANSITION = 4
 _LARGEST_START = 0.5
 _LARGEST_LEAKAGE = 100e-9
 
@@ -80,3 +82,14 @@ def plan_runs(design: _Family, rows: tuple[str, ...], seed: int, *, sequence: bo
     if sequence or design.steps:
         return [Run(design, rows, seed)]
     return [Run(design, (row,), seed) for row in rows]
+
+
+def every_transition(rows: Sequence[str]) -> tuple[str, ...]:
+    """A sequence that goes once from each row to each other one; for many rows, just there and back."""
+    if len(rows) > _MOST_ROWS_FOR_EVERY_TRANSITION:
+        return (*rows, *rows[-2::-1])
+    # De Bruijn's cycle of pairs, as the Lyndon words in order, less the steps from a row to itself.
+    words = (
+        [first, *(row for later in rows[n + 1 :] for row in (first, later))] for n, first in enumerate(rows)
+    )
+    return tuple(row for row, _ in groupby([*chain.from_iterable(words), rows[0]]))

@@ -75,12 +75,15 @@ class Drawer:
         simulation = design.simulation.model_copy(update=unset)
         return cls(design.model_copy(update={"simulation": simulation}), tuple(parts))
 
-    def board(self, seed: int, purpose: str, index: int) -> Board:
-        """The same board for the same three arguments. Boards for different purposes are independent."""
+    def board(self, seed: int, purpose: str, index: int, spread: float = 1.0) -> Board:
+        """The same board for the same arguments. Boards for different purposes are independent.
+
+        `spread` scales every tolerance.
+        """
         stream = random.Random(f"{seed}/{purpose}/{index}")
         start_seed = stream.getrandbits(62)
         # Held parts draw a number too, so that pinning one leaves the others as they were.
-        deviations = tuple(2 * stream.random() - 1 for _ in self.parts)
+        deviations = tuple(spread * (2 * stream.random() - 1) for _ in self.parts)
         factors: dict[tuple[str, str | int], dict[str, float]] = {}
         for part, deviation in zip(self.parts, deviations, strict=True):
             factors.setdefault((part.section, part.entry), {})[part.field] = 1 + deviation * part.tolerance

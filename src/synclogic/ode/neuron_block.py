@@ -25,7 +25,7 @@ _Terms = tuple[tuple[int, float], ...]
 class NeuronBlock(TiledBlock[NeuronDesign]):
     state_scales: ClassVar[Mapping[str, float]] = {
         **{"u": 0.01, "m": 1.0, "h": 1.0, "n": 1.0, "w": 1.0},
-        **{"mean_difference": 0.01, "mean_scale": 0.01, "delta": 1.0},
+        **{"mean_difference": 0.01, "mean_scale": 0.01},
     }
 
     def __init__(self, runs: Sequence[Run[NeuronDesign]]) -> None:

@@ -17,6 +17,7 @@ from synclogic.design.chua import ChuaDesign
 from synclogic.design.gates import with_gate
 from synclogic.design.keys import with_values
 from synclogic.design.loading import DesignLike
+from synclogic.design.run import every_transition
 from synclogic.design.schema import Design
 from synclogic.design.tolerances import Drawer, ToleranceLike, parse_share, parse_tolerances
 from synclogic.errors import InputError
@@ -36,6 +37,8 @@ from synclogic.workers import Workers
 _STAGES = ((16, 2), (10, 8), (4, 24))  # generations, and boards for each candidate
 _HEATS = ((16, 48), (6, 160))  # candidates, and boards for each
 _FINALISTS = 3
+# Some boards get closer parts, or the search could come to rely on mismatch.
+_SPREADS = (1.0, 0.3, 1.0)
 _MEMBERS_PER_AXIS, _FEWEST_MEMBERS = 6, 36
 _NOMINAL_SEEDS = 25
 _NOMINAL_BAR = 0.98
@@ -80,6 +83,7 @@ def tune(
     boards, bar = checked_count(boards, "--boards", 1, MOST_BOARDS), parse_share(min_yield, "--min-yield")
     tolerances, seed = parse_tolerances(target, tolerance), checked_seed(seed)
     bench = Bench.of(target, Simulator.checked("ode", opamp, jobs, timeout), sequence=sequence, seed=seed)
+    bench = _switching(bench, target) if sequence else bench
     spice = spice and isinstance(target, ChuaDesign)
     if spice:
         replace(bench.simulator, engine="spice").check_ready()
@@ -120,6 +124,13 @@ def tune(
             update={"description": f"Tuned{f' as {gate}' if gate else ''} from {original.name}"}
         ),
     )
+
+
+def _switching(bench: Bench, design: Design) -> Bench:
+    """Its rows in a sequence with every change of row: one such change can throw a circuit off its attractor."""
+    if design.steps:
+        return bench
+    return replace(bench, rows=every_transition(bench.rows), sequence=True)
 
 
 @dataclass
@@ -218,12 +229,10 @@ class _Search:
             self._working(self.bench, (Trial(board.design, board.seed) for board in drawn)), boards
         )
         seeds = [drawer.board(self.seed, f"nominal {purpose}", index).seed for index in range(_NOMINAL_SEEDS)]
+        apart = replace(self.bench, rows=design.select_rows(seed=self.seed), sequence=bool(design.steps))
         passes = sum(
-            self._working(
-                replace(self.bench, sequence=sequence or bool(design.steps)),
-                (Trial(design, seed) for seed in seeds),
-            )
-            for sequence in (False, True)
+            self._working(bench, (Trial(design, seed) for seed in seeds))
+            for bench in (apart, _switching(apart, design))
         )
         problems = []
         if passes < _NOMINAL_BAR * 2 * len(seeds):
@@ -253,7 +262,11 @@ class _Search:
                 drawers[position] = self._drawer(values)
             except InputError:
                 continue
-        drawn = (drawer.board(self.seed, purpose, n) for drawer in drawers.values() for n in range(boards))
+        drawn = (
+            drawer.board(self.seed, purpose, n, _SPREADS[n % len(_SPREADS)])
+            for drawer in drawers.values()
+            for n in range(boards)
+        )
         tables = self.bench.tables(self.workers, (Trial(board.design, board.seed) for board in drawn))
         scores = np.reshape([_board_score(simulated(table)) for table in tables], (-1, boards)).mean(axis=1)
         self.boards_searched += len(drawers) * boards
