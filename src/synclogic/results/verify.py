@@ -11,13 +11,13 @@ from synclogic.design.schema import AnyDesign, Design
 from synclogic.results.base import Result
 from synclogic.trace import Trace
 
-Engine = Literal["ode", "spice"]
+Engine = Literal["ode", "spice", "cosim"]
 _MOST_REMARKS = 24
 
 
-def method_text(opamp: str | None, seed: int, *, sequence: bool) -> str:
+def method_text(opamp: str | None, seed: int, *, sequence: bool, split: bool = False) -> str:
     """Such as "SPICE, transistor op-amps, rows apart, seed 0". The ODE has no op-amp model."""
-    engine = "ODE" if opamp is None else f"SPICE, {opamp} op-amps"
+    engine = "ODE" if opamp is None else f"{'co-simulation' if split else 'SPICE'}, {opamp} op-amps"
     return f"{engine}, rows {'in sequence' if sequence else 'apart'}, seed {seed}"
 
 
@@ -55,7 +55,9 @@ class VerifyResult(Result):
     @property
     def method(self) -> str:
         control = f", with {control_text(self.definition)}" if self.uncoupled else ""
-        return method_text(self.opamp, self.seed, sequence=self.sequence) + control
+        return (
+            method_text(self.opamp, self.seed, sequence=self.sequence, split=self.engine == "cosim") + control
+        )
 
     @property
     def engines(self) -> tuple["VerifyResult", ...]:
