@@ -38,7 +38,7 @@ def test_closed_forms_for_two_sines():
 @given(st.floats(-3e-3, 3e-3))
 def test_a_lag_is_found_between_samples(lag):
     measures = measure(wandering(TIME), wandering(TIME - lag))
-    assert measures.lag == pytest.approx(lag, abs=0.05e-5)
+    assert measures.lag == pytest.approx(lag, abs=0.01e-5)
     assert measures.correlation > 0.999
     assert measures.lag_epsilon < 0.01
 

@@ -122,13 +122,23 @@ def _best_shift(x: Array, y: Array, reach: int) -> float:
     if reach == 0 or np.ptp(x) == 0 or np.ptp(y) == 0:
         return 0.0
     size = fft.next_fast_len(len(x) + reach + 1, real=True)
-    circular = fft.irfft(fft.rfft(x - x.mean(), size).conj() * fft.rfft(y - y.mean(), size), size)
+    x, y = x - x.mean(), y - y.mean()
+    circular = fft.irfft(fft.rfft(x, size).conj() * fft.rfft(y, size), size)
     # Not divided by the overlap: of a periodic signal's equal peaks, the nearest then wins.
     curve = np.concatenate([circular[-reach - 1 :], circular[: reach + 2]])
     positions, heights = refined_maxima(curve)
     if len(positions) == 0:
         return float(curve[1:-1].argmax() - reach)
-    return float(np.clip(positions[heights.argmax()] - reach - 1, -reach, reach))
+    # The shrinking overlap also tilts that peak, so its place is taken from the normalised values around it.
+    peak = float(positions[heights.argmax()]) - reach - 1
+    lags = range(round(peak) - 2, round(peak) + 3)
+    places, tops = refined_maxima(np.array([circular[lag] / _overlap_norm(x, y, lag) for lag in lags]))
+    return float(np.clip(lags[0] + places[tops.argmax()] if len(places) else peak, -reach, reach))
+
+
+def _overlap_norm(x: Array, y: Array, lag: int) -> float:
+    parts = x[max(0, -lag) : len(x) - max(0, lag)], y[max(0, lag) : len(y) - max(0, -lag)]
+    return math.prod(math.sqrt(np.einsum("i,i", part, part)) for part in parts) or 1.0
 
 
 def refined_maxima(values: Array) -> tuple[Array, Array]:
