@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from synclogic.drawing.plots import plot
     from synclogic.drawing.schematic import save_schematic, schematic
     from synclogic.errors import EngineError, InputError, SynclogicError
+    from synclogic.recordings.reading import read_recording
+    from synclogic.recordings.recording import Recording
     from synclogic.results.build import BuildSheet
     from synclogic.results.generalized import GeneralizedResult
     from synclogic.results.logic import CoefficientResult, CompileResult
@@ -46,14 +48,14 @@ if TYPE_CHECKING:
 __all__ = [
     "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CoefficientResult", "Column",
     "ColumnCoupling", "ColumnInput", "ColumnReadout", "CompareResult", "CompileResult", "Design",
-    "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput", "RowResult", "Simulation",
-    "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult",
-    "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "check_coefficients", "compare",
-    "compile_logic", "doctor", "estimate_yield", "generalized_sync", "judge", "list_designs", "load_design",
-    "load_result", "measure_generalized_sync", "measure_node", "measure_spike_sync", "measure_sync",
-    "netlist", "plot", "save_build_sheet", "save_design", "save_result", "save_schematic", "schematic",
-    "solve_coefficients", "spike_sync_over_time", "spike_times", "sweep", "sync_over_time", "tune",
-    "verify", "verify_circuit",
+    "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput", "Recording", "RowResult",
+    "Simulation", "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError", "Trace",
+    "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "check_coefficients",
+    "compare", "compile_logic", "doctor", "estimate_yield", "generalized_sync", "judge", "list_designs",
+    "load_design", "load_result", "measure_generalized_sync", "measure_node", "measure_spike_sync",
+    "measure_sync", "netlist", "plot", "read_recording", "save_build_sheet", "save_design", "save_result",
+    "save_schematic", "schematic", "solve_coefficients", "spike_sync_over_time", "spike_times", "sweep",
+    "sync_over_time", "tune", "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -72,6 +74,8 @@ _NAMES_BY_MODULE = {
     "drawing.plots": ("plot",),
     "drawing.schematic": ("save_schematic", "schematic"),
     "errors": ("EngineError", "InputError", "SynclogicError"),
+    "recordings.reading": ("read_recording",),
+    "recordings.recording": ("Recording",),
     "results.build": ("BuildSheet",),
     "results.generalized": ("GeneralizedResult",),
     "results.logic": ("CoefficientResult", "CompileResult"),

@@ -41,20 +41,26 @@ def read_text(path: Path, limit_bytes: int) -> str:
 
 
 def _decode(data: bytes) -> str | None:
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:
             return None
+    return with_windows_letters(data.decode(errors="surrogateescape"))
+
+
+def with_windows_letters(text: str) -> str:
+    """`text`, read as UTF-8 with its stray bytes escaped, with those bytes as Windows-1252 has them."""
     # Byte by byte, so that a Windows file and a UTF-8 file with one pasted Windows byte both read right.
     return re.sub(
         "[\udc80-\udcff]+",
         lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
-        data.decode(errors="surrogateescape"),
+        text,
     )
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
+    """The kind of UTF-16 or UTF-32 in which a file that starts with `data` is written, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding

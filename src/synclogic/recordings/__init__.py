@@ -1,0 +1,1 @@
+"""Readers for what oscilloscopes and circuit simulators save."""

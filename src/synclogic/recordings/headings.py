@@ -1,0 +1,110 @@
+"""The name and the unit of each column, from the rows above the samples."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from synclogic.errors import InputError
+from synclogic.files import with_windows_letters
+from synclogic.recordings.cells import COMMENT, SEPARATORS, SPACES, Dialect, cell_at, is_number
+from synclogic.recordings.layout import Layout
+from synclogic.recordings.settings import setting_named
+from synclogic.recordings.text import quoted
+from synclogic.recordings.units import Unit, known_unit, split_heading
+
+_MOST_HEADING_ROWS = 4
+_NO_UNIT = ("sequence", "value", "-")
+_TIME = re.compile(
+    r"(?:.*[\W_])?(?:time|timestamp|zeit|temps|tiempo|tempo|tijd|tid|czas|čas|aika|idő|zaman|время|时间|時間|시간)"
+    r"(?:[\W_].*)?|t|t[_ ]s|x-axis",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r"[-=_+|\s]*")
+
+
+class Heading(NamedTuple):
+    name: str
+    unit: Unit | None
+    line: int
+
+    @property
+    def is_time(self) -> bool:
+        if self.unit and self.unit.symbol in ("s", "V", "A"):
+            return self.unit.symbol == "s"
+        return _TIME.fullmatch(self.name) is not None
+
+
+def find_headings(path: Path, lines: Sequence[str], layout: Layout) -> list[Heading]:
+    """One for each column of samples. A name may be empty."""
+    count = len(layout.columns)
+    names, units, names_line = [""] * count, [""] * count, layout.start
+    above = [(n, line) for n, line in enumerate(lines[: layout.start], start=1) if not _RULE.fullmatch(line)]
+    above = [(n, line) for n, line in above if any(layout.dialect.split(line))]
+    for line, raw in reversed(above[-_MOST_HEADING_ROWS:]):
+        text = with_windows_letters(COMMENT.sub("", raw, count=1) if COMMENT.match(raw) else raw)
+        cells = _cells_over_the_columns(text, layout)
+        if not any(units) and _are_units(cells):
+            units, names_line = cells, line
+        elif _are_names(cells):
+            names, names_line = cells, line
+            break
+        elif not COMMENT.match(raw):
+            _check_no_heading_is_lost(path, line, text, count)
+    return [_heading(name, unit, names_line) for name, unit in zip(names, units, strict=True)]
+
+
+def _cells_over_the_columns(text: str, layout: Layout) -> list[str]:
+    separator, width = layout.dialect.separator, layout.columns[-1] + 1
+    # A separator within brackets, as in V(a,b), belongs to the name.
+    masked = re.sub(r"\([^()\"]*\)", lambda inside: inside[0].replace(separator, "\0"), text)
+    cells = layout.dialect.split(masked if separator != SPACES else re.sub(r" +(?=[(\[])", "\0", masked))
+    cells = [cell.replace("\0", separator) for cell in cells]
+    if separator == SPACES and len(cells) != width + sum(c >= width for c in layout.text_columns):
+        others = [re.split(r"\s{2,}", text.strip()), *(Dialect(s).split(text) for s in SEPARATORS)]
+        cells = next((other for other in others if len(other) == width), [])
+    return [cell_at(cells, column) for column in layout.columns]
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    if filled in (["A"], ["a"]):
+        return False
+    plain = sum(
+        bool(known_unit(c) or c.lower() in _NO_UNIT or (c[0] in "([" and c[-1] in ")]")) for c in filled
+    )
+    return 2 * plain > len(filled) and any(cell.lower() != "value" for cell in filled)
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    if not all(cells[1:] or cells) or any(
+        is_number(cell) and not re.fullmatch(r"\d\d?", cell) for cell in cells
+    ):
+        return False
+    setting = setting_named(cells[0])
+    return setting in (None, "source") or (
+        setting == "count" and not re.search(r"\d", cells[-1][:1] + cells[0])
+    )
+
+
+def _check_no_heading_is_lost(path: Path, line: int, text: str, count: int) -> None:
+    """To pass over a heading that does not fit would lose its units, and read milliseconds as seconds."""
+    first = re.match(r"\W*(\w+)\s*(?:[(\[]([^()\[\]]+)[)\]])?\W*(.*)", text)
+    if not first or not _TIME.fullmatch(first[1]):
+        return
+    if known_unit(first[2] or "") or re.match(r"\W*\w+\W*[,;\t]\W*[^\W\d]", text):
+        raise InputError(
+            f"{path}, line {line}: the heading {quoted(text)} does not fit the {count} columns of numbers below "
+            "it. Give each column one name, with the separator that the rows have."
+        )
+
+
+def _heading(name_cell: str, unit_cell: str, line: int) -> Heading:
+    name, unit = split_heading(name_cell.removeprefix("'"))
+    if unit_cell.lower() == "sequence":
+        return Heading("index", None, line)
+    if unit_cell and unit_cell.lower() not in _NO_UNIT:
+        unit = known_unit(unit_cell) or Unit(unit_cell.strip("()[] "))
+    elif unit is None and len(name) > 1:
+        unit = known_unit(name)
+    return Heading("".join(c if c.isprintable() else "?" for c in name), unit, line)

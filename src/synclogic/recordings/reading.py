@@ -1,0 +1,119 @@
+"""`read_recording`: one or several files, of whatever layout, as one trace."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from synclogic.design.quantities import HERTZ, parse_quantity
+from synclogic.errors import InputError
+from synclogic.files import PathLike, wide_encoding
+from synclogic.recordings.raw import is_raw, read_raw
+from synclogic.recordings.recording import Recording, distinct
+from synclogic.recordings.table import read_table
+
+SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".prn", ".raw")
+_HEAD_BYTES = 1 << 13
+# Enough to tell the encoding, and short of a binary plot's zeros.
+_RAW_TITLE_BYTES = 12
+_SAMPLES_PER_SECOND = re.compile(r"(?:Sa?/s|sps)\s*$", re.IGNORECASE)
+_SAME_TIME = 0.1
+
+
+def read_recording(
+    files: PathLike | Iterable[PathLike],
+    *,
+    sample_rate: float | str | None = None,
+    step: int | None = None,
+    plot: int | str | None = None,
+) -> Recording:
+    """Open a scope's export, a table or a SPICE .raw file, in seconds, volts and amperes.
+
+    Several files, or a folder of them, are the channels of one capture. `sample_rate`, in hertz or as text
+    such as "100k", is for a table with no times. `step` picks a run of a stepped simulation, and `plot` an
+    analysis in a .raw file by its name or number; both count from 1.
+    """
+    given = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
+    rate = None if sample_rate is None else _checked_rate(sample_rate)
+    try:
+        paths = [path for each in given for path in (waveform_files(each) if each.is_dir() else [each])]
+        if not paths:
+            where = f"{given[0]}: holds no {', '.join(SUFFIXES)} file" if given else "No file was given"
+            raise InputError(f"{where}. Name a recording.")
+        recordings = [_read_file(path, rate, step, plot) for path in paths]
+    except FileNotFoundError as error:
+        raise InputError(f"{error.filename}: there is no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: cannot be read ({error.strerror}). Name a readable file."
+        ) from None
+    return recordings[0] if len(recordings) == 1 else _joined(paths, recordings)
+
+
+def waveform_files(folder: Path) -> list[Path]:
+    """The files that may be recordings, with CH2 before CH10."""
+    found = (p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and not p.name.startswith("."))
+    return sorted(
+        found, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name.lower())
+    )
+
+
+def _checked_rate(typed: float | str) -> float:
+    try:
+        rate = parse_quantity(
+            _SAMPLES_PER_SECOND.sub("Hz", typed) if isinstance(typed, str) else typed, HERTZ
+        )
+    except InputError as error:
+        raise InputError(f"--sample-rate: {error}") from None
+    if not 1e-9 < rate < 1e15:
+        raise InputError(f"--sample-rate: {typed} is out of range. Give samples per second, like 100k.")
+    return rate
+
+
+def _read_file(path: Path, rate: float | None, step: int | None, plot: int | str | None) -> Recording:
+    if path.exists() and not path.is_file():  # a pipe cannot be looked at first and then read
+        raise InputError(f"{path}: is not a plain file. Save the recording to one first.")
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    if is_raw(head):
+        if rate is not None:
+            raise InputError(f"{path}: is a .raw file, which has its own times. Leave out --sample-rate.")
+        return read_raw(path, wide_encoding(head[:_RAW_TITLE_BYTES]), step, plot)
+    if plot is not None:
+        raise InputError(f"{path}: is not a .raw file, so it has no plots. Leave out --plot.")
+    return read_table(path, wide_encoding(head), rate, step)
+
+
+def _joined(paths: Sequence[Path], recordings: Sequence[Recording]) -> Recording:
+    first = recordings[0]
+    for path, other in zip(paths[1:], recordings[1:], strict=True):
+        if (
+            len(other.time) != len(first.time)
+            or np.abs(other.time - first.time).max() > _SAME_TIME * first.interval
+        ):
+            raise InputError(
+                f"{path}: has {_extent(other)}, and {paths[0]} has {_extent(first)}, at other times. "
+                "Give the channels of one capture, saved while the scope is stopped."
+            )
+    uses = Counter(name for each in recordings for name in each.channels)
+    owners = [(each, name) for each in recordings for name in each.channels]
+
+    def label(owner: Recording, name: str) -> str:
+        stem = owner.files[name].stem
+        return name if uses[name] == 1 else stem if len(owner.channels) == 1 else f"{stem} {name}"
+
+    named = dict(zip(distinct(label(*each) for each in owners), owners, strict=True))
+    return Recording(
+        first.time,
+        {new: owner[name] for new, (owner, name) in named.items()},
+        {new: owner.units[name] for new, (owner, name) in named.items()},
+        {new: owner.files[name] for new, (owner, name) in named.items()},
+        [warning for each in recordings for warning in each.warnings],
+    )
+
+
+def _extent(recording: Recording) -> str:
+    return f"{len(recording.time):,} samples from {recording.time[0]:.9g} s to {recording.time[-1]:.9g} s"

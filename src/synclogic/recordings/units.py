@@ -1,0 +1,61 @@
+"""The units that headings give, and the factors that bring them to seconds, volts and amperes."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    symbol: str
+    factor: float = 1.0
+
+
+_SPELLINGS = {
+    "s": "s sec secs second seconds sek sekunde sekunden seconde secondes secondi segundo segundos с сек 秒",
+    "V": "v volt volts voltios в",
+    "A": "a amp amps ampere amperes а",
+    "Hz": "hz hertz",
+}
+# Nobody records megavolts or megaseconds, so case does not matter.
+_PREFIXES = {
+    **dict.fromkeys(("m", "milli", "м", "毫"), 1e-3),
+    **dict.fromkeys(("u", "μ", "micro", "mikro", "мк", "微"), 1e-6),
+    **dict.fromkeys(("n", "nano", "н"), 1e-9),
+    **{"": 1.0, "p": 1e-12, "pico": 1e-12, "k": 1e3},
+}
+_UNITS = {
+    prefix + spelling: Unit(symbol, factor)
+    for symbol, spellings in _SPELLINGS.items()
+    for spelling in spellings.split()
+    for prefix, factor in _PREFIXES.items()
+} | {"min": Unit("s", 60.0), "minutes": Unit("s", 60.0)}
+del _UNITS["pa"]  # more likely pascals
+
+_PROBE = re.compile(r"(V|I)[a-z]?\((?![muµμ][VA]\))[^()]+\)", re.IGNORECASE)
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
+_SUFFIXED = re.compile(r"(.+?)(?:\s*[/,]\s*| in |[_ ])(\w+)|(CH\d+)(m?V)")
+_LONGEST_UNKNOWN_UNIT = 4
+
+
+def known_unit(text: str) -> Unit | None:
+    """Such as `ms`, `(mV)` or `in Volt`."""
+    return _UNITS.get(unicodedata.normalize("NFKC", text).lower().strip("()[] ").removeprefix("in "))
+
+
+def split_heading(heading: str) -> tuple[str, Unit | None]:
+    """A column's name and its unit, from such as `Time (ms)`, `t/s`, `CH1_mV` or SPICE's `I(R1)`."""
+    if probe := _PROBE.fullmatch(heading):
+        return heading, Unit("V" if probe[1] in "Vv" else "A")
+    if bracketed := _BRACKETED.fullmatch(unicodedata.normalize("NFKC", heading)):
+        name, inside = bracketed.groups()
+        if unit := known_unit(inside):
+            return name, unit
+        if 0 < len(inside) <= _LONGEST_UNKNOWN_UNIT and not re.search(r"\d", inside):
+            return name, Unit(inside)
+    elif suffixed := _SUFFIXED.fullmatch(heading):
+        name, suffix = filter(None, suffixed.groups())
+        # "Channel A" is not in amperes, and "node_s" is not in seconds.
+        marked = suffixed[3] or re.search(r"/| in ", heading) or len(suffix) > 1
+        if marked and (unit := known_unit(suffix)):
+            return (heading if "_" in heading and unit.factor == 1 else name), unit
+    return heading, None
