@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint acceptance generated setup
+.PHONY: demo test lint bench acceptance generated setup
 
 demo: setup
 	$(BIN)/synclogic compare chua-xnor --out build/demo
@@ -20,6 +20,16 @@ lint: setup $(VENV)/dev-installed
 # The figures in docs/results.md. Too slow for every change.
 acceptance: setup
 	$(BIN)/python benchmarks/acceptance.py
+
+# The ratios in docs/performance.md, saved as build/bench.json. Brian2 needs a C++ compiler and an older NumPy.
+bench: setup build/peers/installed
+	$(BIN)/python benchmarks/bench.py build/peers/bin/python
+
+build/peers/installed: benchmarks/peers.txt
+	@sh scripts/install-missing.sh compiler $(PYTHON)
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/python -m pip install --quiet --requirement benchmarks/peers.txt
+	@touch $@
 
 # The files that are made from the built-in designs.
 generated: setup

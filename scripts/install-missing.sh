@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: install-missing.sh venv|ngspice PYTHON
+# Usage: install-missing.sh venv|ngspice|compiler PYTHON
 # Installs what pip cannot, with the system's package manager, and says so first.
 set -eu
 python=$2
@@ -34,6 +34,9 @@ venv)
         exit 3
     fi
     "$python" -c 'import ensurepip' 2>/dev/null || install "Python's venv module" python3-venv python3-pip python
+    ;;
+compiler)
+    has c++ || install "A C++ compiler" g++ gcc-c++ gcc
     ;;
 ngspice)
     if ! has ngspice || ! "$python" -c 'from synclogic.spice.library import find_library as f; f()' 2>/dev/null; then
