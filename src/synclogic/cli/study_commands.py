@@ -24,6 +24,11 @@ Tolerance = Annotated[
 MinYield = Annotated[
     str, Option("--min-yield", metavar="PERCENT", help="The yield below which the exit is 1.")
 ]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")]
+StudyFolder = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Save the work here as it is done, and then the result.")
+]
+Restart = Annotated[bool, Option("--restart", help="Discard the work saved in --out.")]
 
 
 def yield_command(
@@ -43,20 +48,23 @@ def yield_command(
     sequence: options.InSequence = False,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
     timeout: options.Timeout = None,
     as_json: options.AsJson = False,
-    out: options.OutFolder = None,
+    out: StudyFolder = None,
+    restart: Restart = False,
 ) -> None:
     """Estimate the share of built boards that work."""
     from synclogic.cli.study_tables import show_yield
 
     loaded = synclogic.load_design(design, options.assignments(settings))
-    check_out_folder(out)
+    _prepare_folder(out, restart=restart)
     with progress_display(f"Yield of {loaded.name}") as progress:
         result = synclogic.estimate_yield(
             loaded, boards=boards, tolerance=_joined(tolerance), pinned=_optional_values(pins),
             spice_boards=spice_boards, min_yield=min_yield, engine=engine, opamp=opamp, rows=rows,
             sequence=sequence, seed=seed, jobs=jobs, timeout=timeout, progress=progress,
+            scheduler=scheduler, checkpoint=out,
         )  # fmt: skip
     finish(result, show_yield, good=result.passed, as_json=as_json, out=out)
 
@@ -78,9 +86,11 @@ def sweep_command(
     sequence: options.InSequence = False,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
     timeout: options.Timeout = None,
     as_json: options.AsJson = False,
-    out: options.OutFolder = None,
+    out: StudyFolder = None,
+    restart: Restart = False,
 ) -> None:
     """Sweep one or two values against regime and truth table. --out saves plots and CSV."""
     from synclogic.cli.study_tables import show_sweep
@@ -89,11 +99,12 @@ def sweep_command(
     ranges = options.assignments(vary, "--vary", "r5=1.3k:2k:200")
     if len(ranges) < len(vary):
         raise InputError("--vary: a key is given twice. Keep one.")
-    check_out_folder(out)
+    _prepare_folder(out, restart=restart)
     with progress_display(f"Sweeping {loaded.name}") as progress:
         result = synclogic.sweep(
             loaded, ranges, node=node, seeds=seeds, engine=engine, opamp=opamp, rows=rows, sequence=sequence,
             seed=seed, jobs=jobs, timeout=timeout, progress=progress,
+            scheduler=scheduler, checkpoint=out,
         )  # fmt: skip
     finish(result, show_sweep, good=result.passed, as_json=as_json, out=out)
 
@@ -128,10 +139,12 @@ def tune_command(
     sequence: options.InSequence = False,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
+    scheduler: Scheduler = None,
     timeout: options.Timeout = None,
     force: options.Force = False,
     as_json: options.AsJson = False,
-    out: options.OutFolder = None,
+    out: StudyFolder = None,
+    restart: Restart = False,
 ) -> None:
     """Search for values that make the gate, with the best yield."""
     from synclogic.cli.study_tables import show_tune
@@ -139,14 +152,15 @@ def tune_command(
     from synclogic.results.tune import TuneResult
 
     loaded = synclogic.load_design(design, options.assignments(settings))
-    check_out_folder(out)
     if file is not None:
         check_writable(file, overwrite=force)
+    _prepare_folder(out, restart=restart)
     with progress_display(f"Tuning {loaded.name}") as progress:
         result = synclogic.tune(
             loaded, gate=gate, free=_optional_values(free) or None, tolerance=_joined(tolerance),
             series=series, effort=effort, boards=boards, min_yield=min_yield, spice=spice, opamp=opamp,
             sequence=sequence, seed=seed, jobs=jobs, timeout=timeout, progress=progress,
+            scheduler=scheduler, checkpoint=out,
         )  # fmt: skip
     if result.found and file is not None:
         copy_design(result.definition, file, overwrite=force)
@@ -166,3 +180,11 @@ def _optional_values(entries: list[str] | None) -> dict[str, str | None]:
 
 def _joined(entries: list[str] | None) -> str | None:
     return ",".join(entries) if entries else None
+
+
+def _prepare_folder(out: Path | None, *, restart: bool) -> None:
+    check_out_folder(out)
+    if out is not None and restart:
+        from synclogic.workers.checkpoint import discard
+
+        discard(out)

@@ -50,7 +50,7 @@ def _show_stretches(result: SweepResult) -> None:
     for (regime, _), run in groupby(result.points, key=lambda point: (point.regime, point.passing == 1)):
         points = list(run)
         exponents = [point.lyapunov for point in points if point.lyapunov is not None]
-        extremes = dict.fromkeys(str(round(pick(exponents))) for pick in (min, max) if exponents)
+        extremes = dict.fromkeys(f"{pick(exponents):.4g}" for pick in (min, max) if exponents)
         ends = (axis.text(point.values[0]) for point in (points[0], points[-1]))
         table.add_row(*ends, regime, " to ".join(extremes), _table_state(points))
     show_table(table)
@@ -66,7 +66,7 @@ def _table_state(points: list[SweepPoint]) -> str:
 def show_tune(result: TuneResult) -> None:
     say(f"{result.design}: searched {result.boards_searched:,} boards, seed {result.seed}", "bold")
     say(f"{tolerance_text(result.tolerances)}\n")
-    table = new_table("key", f"best value ({result.series})")
+    table = new_table("key", "best value")
     for key, value in result.values.items():
         table.add_row(key, value)
     show_table(table)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from synclogic.analysis.readout import measure_any, read_row
 from synclogic.analysis.regime import NeuronMeasures, NodeMeasures
@@ -28,7 +29,7 @@ from synclogic.studies.engines import Simulator
 from synclogic.studies.trials import Bench, Trial
 from synclogic.studies.verify import checked_count, checked_seed
 from synclogic.trace import Trace
-from synclogic.workers import Workers
+from synclogic.workers.checkpoint import Codec
 
 MOST_POINTS = 100_000
 _MOST_SEEDS = 1000
@@ -47,6 +48,8 @@ def sweep(
     sequence: bool = False,
     seed: int = 0,
     jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
     timeout: float | None = None,
     progress: Progress = silent,
 ) -> SweepResult:
@@ -54,7 +57,8 @@ def sweep(
 
     `vary` maps a key to "LOW:HIGH:COUNT", with ":log" for even ratios, or to a list of rising values.
     The truth table is judged on `seeds` seeds. Regime, exponent and peaks are those of `node`, by default
-    the first output's, in the first row. The default engine is "ode". The other arguments are those of `verify`.
+    the first output's, in the first row. The default engine is "ode". The other arguments are those of
+    `estimate_yield`.
     """
     loaded = load_design(design)
     axes = _axes(loaded, vary)
@@ -70,8 +74,13 @@ def sweep(
 
     grid = list(itertools.product(*(axis.values for axis in axes)))
     points: list[SweepPoint] = []
-    with Workers(bench.simulator.jobs) as workers:
-        for chunk in workers.map(plan.simulate, bench.chunks(grid)):
+    settings = {
+        "seed": [seed, seeds],
+        "ranges": [(axis.key, axis.values) for axis in axes],
+        "node": plan.node,
+    }
+    with bench.workers(scheduler, checkpoint, loaded, command="sweep", **settings) as workers:
+        for chunk in workers.map(plan.simulate, bench.chunks(grid), Codec(TypeAdapter(list[SweepPoint]))):
             points += chunk
             progress(len(points) / len(grid))
     return SweepResult(

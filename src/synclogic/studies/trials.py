@@ -1,21 +1,27 @@
 """Many truth tables, of boards, candidates or seeds, simulated and judged in chunks on the workers."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from pydantic import TypeAdapter
+
 from synclogic.analysis.readout import read_row
-from synclogic.analysis.rows import RowResult
+from synclogic.analysis.rows import Cause, RowResult
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Design
 from synclogic.errors import EngineError
+from synclogic.files import PathLike
 from synclogic.progress import silent
 from synclogic.studies.engines import Simulator
 from synclogic.trace import Trace
 from synclogic.workers import Workers
+from synclogic.workers.checkpoint import Checkpoint, Codec
 
 _Item = TypeVar("_Item")
 
@@ -30,7 +36,16 @@ class Trial(NamedTuple):
     seed: int
 
 
+class RowVerdict(NamedTuple):
+    """As much of a `RowResult` as a long study needs."""
+
+    passed: bool
+    margin: float | None
+    causes: tuple[Cause, ...]
+
+
 Table = tuple[RowResult, ...]
+Verdicts = tuple[RowVerdict, ...]
 
 
 @dataclass(frozen=True)
@@ -90,6 +105,51 @@ class Bench:
         """Each trial's judged rows, or the engine's failure, in order."""
         return chain.from_iterable(workers.map(partial(_judge_chunk, self), self.chunks(trials)))
 
+    def verdicts(self, workers: Workers, trials: Iterable[Trial]) -> Iterator[Verdicts | EngineError]:
+        """The same in brief, which is what a checkpoint keeps."""
+        # A failure may be a passing one, such as a time-out, so it is tried again after a restart.
+        codec = Codec(_verdicts_adapter(), lambda chunk: not any(isinstance(each, str) for each in chunk))
+        chunks = workers.map(partial(_verdicts_of_chunk, self), self.chunks(trials), codec)
+        return (EngineError(each) if isinstance(each, str) else each for each in chain.from_iterable(chunks))
+
+    def workers(
+        self, scheduler: str | None, checkpoint: PathLike | None, design: Design, **settings: object
+    ) -> Workers:
+        """For a study of `design`. Its `settings` are whatever else its chunks depend on."""
+        if checkpoint is None:
+            return Workers(self.simulator.jobs, scheduler)
+        identity = {
+            "command": settings.pop("command"),
+            "design": design.model_dump(mode="json"),
+            "recordings": [_fingerprint(Path(each.file)) for each in design.recordings.values()],
+            "engine": self.simulator.engine,
+            "op-amp model": self.simulator.opamp.text,
+            "rows": [self.rows, self.sequence, _ODE_ROWS_PER_CHUNK],
+        }
+        return Workers(self.simulator.jobs, scheduler, Checkpoint(checkpoint, identity | settings))
+
+
+def _fingerprint(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+@cache
+def _verdicts_adapter() -> TypeAdapter[list[Verdicts | str]]:
+    return TypeAdapter(list[Verdicts | str])
+
+
+def _verdicts_of_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Verdicts | str]:
+    def brief(row: RowResult) -> RowVerdict:
+        return RowVerdict(
+            row.passed, row.margin, tuple(dict.fromkeys(r.cause for r in row.readouts if r.cause))
+        )
+
+    return [
+        str(each) if isinstance(each, EngineError) else tuple(map(brief, each))
+        for each in _judge_chunk(bench, trials)
+    ]
+
 
 def _judge_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Table | EngineError]:
     rows: dict[tuple[int, int], RowResult] = {}
@@ -105,18 +165,18 @@ def _judge_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Table | EngineEr
     ]
 
 
-def simulated(outcome: Table | EngineError) -> Table:
+def simulated(outcome: _Item | EngineError) -> _Item:
     """The table, for studies that cannot go on without it."""
     if isinstance(outcome, EngineError):
         raise outcome
     return outcome
 
 
-def works(table: Table) -> bool:
+def works(table: Table | Verdicts) -> bool:
     return all(row.passed for row in table)
 
 
-def row_score(row: RowResult) -> float:
+def row_score(row: RowVerdict) -> float:
     """The margin squashed into -1 to 1, so that a wide one cannot make up for a thin one."""
     if row.margin is None:
         return 1.0 if row.passed else -1.0

@@ -28,7 +28,7 @@ from synclogic.results.verify import VerifyResult
 from synclogic.results.yields import Share
 from synclogic.studies.engines import Simulator
 from synclogic.studies.search_space import Free, SearchSpace, default_free
-from synclogic.studies.trials import Bench, Table, Trial, row_score, simulated, works
+from synclogic.studies.trials import Bench, Trial, Verdicts, row_score, simulated, works
 from synclogic.studies.verify import checked_count, checked_seed, judgeable, verify
 from synclogic.studies.yields import MOST_BOARDS
 from synclogic.trace import Array
@@ -63,6 +63,8 @@ def tune(
     sequence: bool = False,
     seed: int = 0,
     jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
     timeout: float | None = None,
     progress: Progress = silent,
 ) -> TuneResult:
@@ -71,6 +73,7 @@ def tune(
     `free` maps keys to "LOW:HIGH", to choices such as "vA,vB", or to None for a default range. By default
     it is every coupling and input. `effort` scales the search. The winner must pass on fresh seeds, work on
     `min_yield` of `boards` fresh boards at `tolerance`, and as a circuit pass in SPICE unless `spice` is False.
+    `scheduler` and `checkpoint` are as for `estimate_yield`.
     """
     original = judgeable(design)
     target = original if gate is None else with_gate(original, gate)
@@ -89,7 +92,8 @@ def tune(
         replace(bench.simulator, engine="spice").check_ready()
 
     evolving, racing, validating = stages(progress, 6, 1.5, 1.5 / effort)
-    with Workers(bench.simulator.jobs) as workers:
+    settings = {"seed": seed, "tolerances": tolerances, "search": [dict(keys), series, effort, boards, bar]}
+    with bench.workers(scheduler, checkpoint, target, command="tune", **settings) as workers:
         search = _Search(space, tolerances, bench, workers, seed, math.sqrt(effort))
         finalists = search.race(search.evolve(evolving), racing)
         attempts = []
@@ -244,7 +248,7 @@ class _Search:
         return _Attempt(values, design, share, passes, problems)
 
     def _working(self, bench: Bench, trials: Iterable[Trial]) -> int:
-        return sum(works(simulated(table)) for table in bench.tables(self.workers, trials))
+        return sum(works(simulated(table)) for table in bench.verdicts(self.workers, trials))
 
     def _scaled(self, count: int) -> int:
         return max(1, round(count * self.scale))
@@ -267,14 +271,14 @@ class _Search:
             for drawer in drawers.values()
             for n in range(boards)
         )
-        tables = self.bench.tables(self.workers, (Trial(board.design, board.seed) for board in drawn))
+        tables = self.bench.verdicts(self.workers, (Trial(board.design, board.seed) for board in drawn))
         scores = np.reshape([_board_score(simulated(table)) for table in tables], (-1, boards)).mean(axis=1)
         self.boards_searched += len(drawers) * boards
         by_position = dict(zip(drawers, scores.tolist(), strict=True))
         return [by_position.get(position, _IMPOSSIBLE) for position in range(len(candidates))]
 
 
-def _board_score(table: Table) -> float:
+def _board_score(table: Verdicts) -> float:
     """Mostly the worst row. The others give a slope where every candidate still fails somewhere."""
     scores = [row_score(row) for row in table]
     return 0.8 * min(scores) + 0.2 * sum(scores) / len(scores)

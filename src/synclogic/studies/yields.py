@@ -15,9 +15,8 @@ from synclogic.files import PathLike
 from synclogic.progress import Progress, silent, stages
 from synclogic.results.yields import Failure, Sensitivity, Share, SpiceCheck, YieldResult
 from synclogic.studies.engines import ENGINES, Simulator
-from synclogic.studies.trials import Bench, Table, Trial, row_score, simulated, works
+from synclogic.studies.trials import Bench, Trial, Verdicts, row_score, simulated, works
 from synclogic.studies.verify import checked_count, checked_seed, judgeable
-from synclogic.workers import Workers
 
 MOST_BOARDS = 10**7
 _CONTROL_BOARDS = 200
@@ -41,6 +40,8 @@ def estimate_yield(
     sequence: bool = False,
     seed: int = 0,
     jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
     timeout: float | None = None,
     progress: Progress = silent,
 ) -> YieldResult:
@@ -48,7 +49,8 @@ def estimate_yield(
 
     `tolerance` is such as "r=1%,c=2%,l=2%,esr=2%", or a mapping to fractions. `pinned` maps keys to
     measured values, which do not vary; None holds a part at the design's value. The first `spice_boards`
-    are run again in SPICE. The default engine is "ode". The other arguments are those of `verify`.
+    are run again in SPICE. The default engine is "ode". `scheduler` is a Dask cluster's address. In the
+    folder `checkpoint`, finished work is saved and picked up again. The other arguments are those of `verify`.
     """
     pinned = pinned or {}
     loaded = judgeable(
@@ -77,19 +79,20 @@ def estimate_yield(
     control_boards = min(boards, _CONTROL_BOARDS) if loaded.uncoupled() != loaded else 0
     main_cost = boards * (_SPICE_COST if in_spice else 1)
     shares = stages(progress, main_cost, control_boards, spice_boards * _SPICE_COST)
-    tally = _Tally(drawer.parts, keep_verdicts=spice_boards)
-    with Workers(main.simulator.jobs) as workers:
+    tally = _Tally(main.rows, drawer.parts, keep_verdicts=spice_boards)
+    settings = {"seed": seed, "boards": [boards, spice_boards], "tolerances": drawer.parts}
+    with main.workers(scheduler, checkpoint, loaded, command="yield", **settings) as workers:
         drawn, to_simulate = tee(drawer.board(seed, "yield", index) for index in range(boards))
-        outcomes = main.tables(workers, (Trial(board.design, board.seed) for board in to_simulate))
+        outcomes = main.verdicts(workers, (Trial(board.design, board.seed) for board in to_simulate))
         for board, outcome in zip(drawn, _reporting(outcomes, boards, shares[0]), strict=True):
             tally.add(outcome, board.deviations)
         if not tally.boards:
             raise tally.first_engine_failure or EngineError("No board was simulated.")
         cut = _reporting(
-            ode.tables(workers, trials(control_boards, uncoupled=True)), control_boards, shares[1]
+            ode.verdicts(workers, trials(control_boards, uncoupled=True)), control_boards, shares[1]
         )
         control_working = sum(works(simulated(table)) for table in cut)
-        again = list(_reporting(spice.tables(workers, trials(spice_boards)), spice_boards, shares[2]))
+        again = list(_reporting(spice.verdicts(workers, trials(spice_boards)), spice_boards, shares[2]))
 
     return YieldResult(
         design=loaded.name,
@@ -113,8 +116,8 @@ def estimate_yield(
 
 
 def _reporting(
-    outcomes: Iterable[Table | EngineError], count: int, progress: Progress
-) -> Iterator[Table | EngineError]:
+    outcomes: Iterable[Verdicts | EngineError], count: int, progress: Progress
+) -> Iterator[Verdicts | EngineError]:
     for done, outcome in enumerate(outcomes, start=1):
         yield outcome
         progress(done / count)
@@ -123,8 +126,8 @@ def _reporting(
 class _Tally:
     """Running sums over the boards, so that memory does not grow with their number."""
 
-    def __init__(self, parts: Sequence[VariedPart], keep_verdicts: int) -> None:
-        self.parts = parts
+    def __init__(self, rows: Sequence[str], parts: Sequence[VariedPart], keep_verdicts: int) -> None:
+        self.rows, self.parts = rows, parts
         self.boards = self.working = 0
         self.failures: Counter[tuple[str, Cause]] = Counter()
         self.first_engine_failure: EngineError | None = None
@@ -134,7 +137,7 @@ class _Tally:
         self._basis = np.zeros((2, len(parts)))
         self._basis_times_score = np.zeros((2, len(parts)))
 
-    def add(self, outcome: Table | EngineError, deviations: Sequence[float]) -> None:
+    def add(self, outcome: Verdicts | EngineError, deviations: Sequence[float]) -> None:
         if isinstance(outcome, EngineError):
             self.first_engine_failure = self.first_engine_failure or outcome
             return
@@ -144,7 +147,8 @@ class _Tally:
             self.verdicts.append(works(outcome))
         self.failures.update(
             dict.fromkeys(
-                ((row.inputs, each.cause) for row in outcome for each in row.readouts if each.cause), 1
+                ((row, cause) for row, each in zip(self.rows, outcome, strict=True) for cause in each.causes),
+                1,
             )
         )
         # Legendre's first two polynomials, orthonormal for a uniform draw. The second sees mismatch.
@@ -178,7 +182,9 @@ class _Tally:
         return tuple(sorted(found, key=lambda each: -each.share)[:_MOST_SENSITIVITIES])
 
 
-def _spice_check(bench: Bench, in_ode: Sequence[bool], outcomes: Sequence[Table | EngineError]) -> SpiceCheck:
+def _spice_check(
+    bench: Bench, in_ode: Sequence[bool], outcomes: Sequence[Verdicts | EngineError]
+) -> SpiceCheck:
     pairs = Counter(
         (verdict, works(outcome))
         for verdict, outcome in zip(in_ode, outcomes, strict=True)
