@@ -9,7 +9,12 @@ from synclogic.errors import InputError
 
 DesignName = Annotated[str, Argument(metavar="DESIGN", help="A built-in name or a TOML file.")]
 EngineName = Annotated[
-    str | None, Option("--engine", metavar="ode|spice", help="Default: spice for Chua circuits, else ode.")
+    str | None,
+    Option(
+        "--engine",
+        metavar="ode|spice|cosim",
+        help="Default when verifying: where the nodes say; spice for Chua circuits.",
+    ),
 ]
 Opamp = Annotated[
     str | None,

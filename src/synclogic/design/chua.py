@@ -39,6 +39,9 @@ class ChuaOscillator(Spec):
     shorthands: ClassVar[Mapping[str, tuple[str, ...]]] = {"r1": ("r1a", "r1b"), "r2": ("r2a", "r2b")}
 
     model: Annotated[Literal["chua"], one_of("chua")] = "chua"
+    engine: Annotated[Literal["spice", "ode"], one_of("spice", "ode")] = Field(
+        "spice", description="or ode: what runs it in a co-simulation"
+    )
     r5: Resistance = Field(1650.0, description="joins vA and vB; lower swings wider, higher dies out")
     c1: Capacitance = Field(10e-9, description="from vA to ground")
     c2: Capacitance = Field(100e-9, description="from vB to ground")
@@ -125,6 +128,12 @@ class ChuaLink(Link):
         """The factor on the source's voltage."""
         return 1
 
+    def check_ends(self, *path: str | int) -> None:
+        if (self.source, self.tap) == (self.target, self.port):
+            raise FieldError(
+                (*path, "target"), f"joins {self.source}.{self.tap} to itself. Name another node."
+            )
+
 
 class ChuaCoupling(ChuaLink):
     """A one-way coupling. Couplings that share a `label` can be set together under that key."""
@@ -157,6 +166,7 @@ class ChuaDesign(Design):
 
     node_models: ClassVar[Mapping[str, type[Spec]]] = {"chua": ChuaOscillator}
     family: ClassVar[str] = "Chua"
+    plays_recordings: ClassVar[bool] = True
     section_notes: ClassVar[Mapping[str, str]] = {
         "defaults": 'The parts of every oscillator. Type values like "1.65k", "4k7" or "10 nF", in quotes.',
         "nodes": "The oscillators. A part given here replaces its default for that node alone.",
@@ -183,14 +193,11 @@ class ChuaDesign(Design):
                 raise FieldError(
                     ("steps", index, "set"), "a circuit's parts cannot change as it runs. Use an input."
                 )
-        node = Names(self.nodes)
+        node, source = Names(self.nodes), Names([*self.nodes, *self.recordings])
 
         def wired(link: ChuaLink, *path: str | int) -> ChuaLink:
-            link = node.respelt(link, ("source", "target"), *path)
-            if (link.source, link.tap) == (link.target, link.port):
-                raise FieldError(
-                    (*path, "target"), f"joins {link.source}.{link.tap} to itself. Name another node."
-                )
+            link = node.respelt(source.respelt(link, ["source"], *path), ["target"], *path)
+            link.check_ends(*path)
             return link
 
         return {
@@ -205,6 +212,15 @@ class ChuaDesign(Design):
         """The couplings, and the inputs whose switches are closed in `row`."""
         closed = (link for link, bit in zip(self.inputs.values(), row, strict=True) if bit == "1")
         return [*self.couplings, *closed]
+
+    def outside_taps(self) -> list[tuple[str, Terminal]]:
+        """Source and tap of each voltage that links take from no oscillator here.
+
+        Recordings come first. In one engine's share of a design, the rest are run by another.
+        """
+        taps = dict.fromkeys((link.source, link.tap) for link in (*self.couplings, *self.inputs.values()))
+        outside = [tap for tap in taps if tap[0] not in self.nodes]
+        return sorted(outside, key=lambda tap: tap[0] not in self.recordings)
 
     def recorded_channels(self) -> list[str]:
         return [f"{name}.{terminal}" for name in self.nodes for terminal in TERMINALS]

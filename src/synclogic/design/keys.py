@@ -29,6 +29,7 @@ def _addresses(design: Design, owner_wanted: tuple[str, ...] | None = None) -> I
     """Every key of the design, or those of some owners, with each address that it stands for."""
     tables: list[tuple[str, str | int | None, Spec, list[str]]] = [
         *(("nodes", name, node, ["", name]) for name, node in design.nodes.items()),
+        *(("recordings", name, each, [name]) for name, each in design.recordings.items()),
         *(("couplings", index, link, coupling_names(link)) for index, link in enumerate(design.couplings)),
         *(("inputs", name, link, [name]) for name, link in design.inputs.items()),
         *(("outputs", name, rule, ["", name]) for name, rule in design.outputs.items()),

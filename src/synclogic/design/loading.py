@@ -3,13 +3,14 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from synclogic.design.chua import ChuaDesign
 from synclogic.design.keys import designs_by_step, with_values
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.schema import FORMAT, Design
 from synclogic.design.spec import explain
 from synclogic.errors import InputError, suggest
@@ -45,9 +46,10 @@ def load_chua(design: DesignLike, purpose: str) -> ChuaDesign:
     """The design, for a `purpose` that only a circuit can serve, such as "a netlist"."""
     loaded = load_design(design)
     if not isinstance(loaded, ChuaDesign):
+        engines = "cosim or ode" if isinstance(loaded, MixedDesign) else "ode"
         raise InputError(
             f"{loaded.name}: is a {loaded.family} design, and only Chua circuits have {purpose}. "
-            "Simulate it with --engine ode."
+            f"Simulate it with --engine {engines}."
         )
     return loaded
 
@@ -85,7 +87,15 @@ def parse_design(text: str, path: Path) -> Design:
         raise explain(error, str(path)) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return design
+    return with_files(design, lambda file: os.path.realpath(path.parent / file))
+
+
+def with_files(design: Design, moved: Callable[[str], str]) -> Design:
+    """The design with another path to each of its recordings."""
+    recordings = {
+        name: each.model_copy(update={"file": moved(each.file)}) for name, each in design.recordings.items()
+    }
+    return design.model_copy(update={"recordings": recordings}) if recordings else design
 
 
 def name_after(path: Path) -> str:

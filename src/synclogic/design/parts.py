@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from synclogic.design.chua import ChuaDesign, ChuaOscillator, Terminal
+from synclogic.design.chua import ChuaDesign, ChuaLink, ChuaOscillator
 
 GROUND = "0"
 _INVERTER_RESISTANCE = 10e3
@@ -96,8 +96,13 @@ def _oscillator(name: str, node: ChuaOscillator, chip: int, halves: Iterator[str
     return Group("oscillator", name, f"Oscillator {name}", tuple(parts))
 
 
-def _follower(designator: str, source: str, tap: Terminal, output: str) -> Part:
-    return Part(designator, "opamp", (net(source, tap), output, output), owner=source)
+def _owner(design: ChuaDesign, link: ChuaLink) -> str:
+    """A recording has no op-amp figures to share."""
+    return link.source if link.source in design.nodes else link.target
+
+
+def _follower(design: ChuaDesign, designator: str, link: ChuaLink, output: str) -> Part:
+    return Part(designator, "opamp", (net(link.source, link.tap), output, output), owner=_owner(design, link))
 
 
 def _couplings(design: ChuaDesign, halves: Iterator[str]) -> Iterator[Group]:
@@ -111,17 +116,18 @@ def _couplings(design: ChuaDesign, halves: Iterator[str]) -> Iterator[Group]:
             Part(f"RC{n}", "resistor", (copy, net(c.target, c.port)), c.r) for n, c in leaving.items()
         ]
         title = f"Coupling from {source} to {', '.join(dict.fromkeys(c.target for c in leaving.values()))}"
-        yield Group("couplings", source, title, (_follower(next(halves), source, tap, copy), *resistors))
+        follower = _follower(design, next(halves), next(iter(leaving.values())), copy)
+        yield Group("couplings", source, title, (follower, *resistors))
 
 
 def _inputs(design: ChuaDesign, halves: Iterator[str]) -> Iterator[Group]:
     for number, (name, link) in enumerate(design.inputs.items(), start=1):
         copy, switched = net(name, "src"), net(name, "sw")
-        parts = [_follower(next(halves), link.source, link.tap, copy)]
+        parts = [_follower(design, next(halves), link, copy)]
         if link.invert:
             minus, inverted = net(name, "sum"), net(name, "inv")
             parts += [
-                Part(next(halves), "opamp", (GROUND, minus, inverted), owner=link.source),
+                Part(next(halves), "opamp", (GROUND, minus, inverted), owner=_owner(design, link)),
                 Part(f"RI{number}", "resistor", (copy, minus), _INVERTER_RESISTANCE),
                 Part(f"RF{number}", "resistor", (minus, inverted), _INVERTER_RESISTANCE),
             ]

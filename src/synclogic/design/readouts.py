@@ -13,11 +13,11 @@ State = Annotated[Literal["complete", "lag", "phase", "none"], one_of(*STATES)]
 EPSILON_NOTE = "a mean difference below this is complete (or, after a shift, lag) synchronization"
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value.replace(",", " ").replace("+", " ").split() if isinstance(value, str) else value
 
 
-NameList = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+NameList = Annotated[tuple[Name, ...], BeforeValidator(as_list)]
 
 
 class PairReadout(Spec):
@@ -26,7 +26,7 @@ class PairReadout(Spec):
     unit: ClassVar[str]
 
     nodes: NameList
-    one: Annotated[tuple[State, ...], BeforeValidator(_as_list)] = Field(
+    one: Annotated[tuple[State, ...], BeforeValidator(as_list)] = Field(
         description="the states that read as 1: complete, lag, phase or none"
     )
     signal: str

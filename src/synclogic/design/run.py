@@ -1,13 +1,14 @@
 """`Run`: what an engine is asked to simulate."""
 
 import random
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, groupby
 from typing import Generic, NamedTuple, TypeVar
 
 from synclogic.design.keys import designs_by_step
+from synclogic.design.recording import Waveform
 from synclogic.design.schema import Design
 from synclogic.design.timing import Timing, timing_of
 from synclogic.errors import InputError
@@ -40,6 +41,8 @@ class Run(Generic[DesignT]):
     design: DesignT
     rows: tuple[str, ...]
     seed: int
+    waveforms: Mapping[str, Waveform] = field(default_factory=dict, kw_only=True, compare=False, repr=False)
+    """The design's recordings, which whoever starts an engine has read."""
 
     @cached_property
     def timing(self) -> Timing:

@@ -23,6 +23,7 @@ from pydantic import (
 
 from synclogic.design import boolean
 from synclogic.design.quantities import SECOND
+from synclogic.design.recording import Playback
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, first_fault
 from synclogic.errors import InputError, suggest
 
@@ -60,6 +61,9 @@ class Simulation(Spec):
     step: Annotated[float | None, Quantity(SECOND, 1e-15, 1e3)] = Field(
         None, description="the longest integration step"
     )
+    exchange: Annotated[float | None, Quantity(SECOND, 1e-15, 1e3)] = Field(
+        None, description="the longest time between two exchanges of signals in a co-simulation"
+    )
 
 
 class Step(Spec):
@@ -84,6 +88,7 @@ class Design(Spec):
     most_nodes: ClassVar[int] = 1000
     family: ClassVar[str] = ""
     """Such as "Chua", for messages."""
+    plays_recordings: ClassVar[bool] = False
     section_notes: ClassVar[Mapping[str, str]] = {}
     """What a written file says above each of the family's sections."""
 
@@ -91,6 +96,7 @@ class Design(Spec):
     name: Title = "design"
     description: str = ""
     nodes: Mapping[Name, Spec]
+    recordings: dict[Name, Playback] = Field(default_factory=dict)
     couplings: tuple[Spec, ...] = ()
     inputs: Mapping[Name, Spec] = Field(default_factory=dict)
     outputs: Mapping[Name, Spec] = Field(default_factory=dict)
@@ -110,6 +116,15 @@ class Design(Spec):
     def uncoupled(self) -> Self:
         """The control experiment: the same design with every coupling cut and the inputs left in."""
         return self.model_copy(update={"couplings": ()})
+
+    def time_scale(self, node: str) -> float:
+        """The seconds that pass for `node` in one second of the design's traces."""
+        return 1.0
+
+    def row_of(self, part: "Design", row: str) -> str:
+        """The digits of `row` for the inputs that a part of this design has."""
+        digits = dict(zip(self.inputs, row, strict=True))
+        return "".join(digits[name] for name in part.inputs)
 
     def input_levels(self) -> list[int]:
         """How many values each input takes."""
@@ -131,7 +146,7 @@ class Design(Spec):
     def _in_its_family(cls, table: Any, handler: ModelWrapValidatorHandler[Any]) -> Any:
         if cls is not Design or not isinstance(table, Mapping):
             return handler(table)
-        lowered = _lowered(table)
+        lowered = lowered_keys(table)
         # Before anything else: a later format may well have keys and models that this one lacks.
         if str(version := lowered.get("format", FORMAT)).strip() != str(FORMAT):
             raise FieldError(
@@ -140,24 +155,22 @@ class Design(Spec):
             )
         nodes = lowered.get("nodes")
         models = (
-            {_model_of(name, node) for name, node in nodes.items()} if isinstance(nodes, Mapping) else set()
+            {model_of(name, node) for name, node in nodes.items()} if isinstance(nodes, Mapping) else set()
         )
         families = [family for family in Design.__subclasses__() if models <= family.node_models.keys()]
-        if not families:
-            raise FieldError(("nodes",), f"mix the models {' and '.join(sorted(models))}. Use one.")
         return min(families, key=lambda family: len(family.node_models)).model_validate(table)
 
     @classmethod
     def spelled_out(cls, table: Mapping[Any, Any]) -> dict[str, Any]:
         fields = super().spelled_out({k: v for k, v in table.items() if str(k).strip().lower() != "defaults"})
-        defaults = _checked_defaults(_lowered(table).get("defaults", {}))
+        defaults = _checked_defaults(lowered_keys(table).get("defaults", {}))
         if isinstance(nodes := fields.get("nodes"), Mapping):
             if not 0 < len(nodes) <= cls.most_nodes:
                 raise FieldError(("nodes",), f"has {len(nodes):,} entries. Give 1 to {cls.most_nodes:,}.")
             fields["nodes"] = {name: _with_defaults(name, node, defaults) for name, node in nodes.items()}
         return fields
 
-    @field_validator("nodes", "inputs", "outputs", "logic")
+    @field_validator("nodes", "recordings", "inputs", "outputs", "logic")
     @classmethod
     def _check_distinct(cls, tables: dict[str, Any]) -> dict[str, Any]:
         first_spelling: dict[str, str] = {}
@@ -168,6 +181,7 @@ class Design(Spec):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self._check_recordings()
         vars(self).update(self._resolved())  # still under construction, so not yet frozen
         given = [key for key in ("truth_table", "logic", "steps") if getattr(self, key)]
         if len(given) > 1:
@@ -177,6 +191,13 @@ class Design(Spec):
         else:
             self._check_intended_outputs()
         return self
+
+    def _check_recordings(self) -> None:
+        for name in self.recordings:
+            if not self.plays_recordings:
+                raise FieldError(("recordings",), "play into Chua circuits only. Remove them.")
+            if name.lower() in map(str.lower, self.nodes):
+                raise FieldError(("recordings", name), "is a node's name too. Rename it, or remove the node.")
 
     def _check_logic(self) -> None:
         if set(self.input_levels() + self.output_levels()) - {2}:
@@ -332,7 +353,7 @@ def _fits(digits: str, levels: list[int]) -> bool:
     )
 
 
-def _lowered(table: Mapping[Any, Any]) -> dict[str, Any]:
+def lowered_keys(table: Mapping[Any, Any]) -> dict[str, Any]:
     return {str(key).strip().lower(): value for key, value in table.items()}
 
 
@@ -347,10 +368,10 @@ def _known_model(typed: Any, *path: str) -> str:
     return model
 
 
-def _model_of(name: str, node: Any) -> str:
+def model_of(name: str, node: Any) -> str:
     if not isinstance(node, Mapping | Spec):
         raise FieldError(("nodes", name), "must be a table of keys and values.")
-    typed = _lowered(node).get("model") if isinstance(node, Mapping) else getattr(node, "model", None)
+    typed = lowered_keys(node).get("model") if isinstance(node, Mapping) else getattr(node, "model", None)
     if typed is None:
         choices = " or ".join(f'"{model}"' for model in _node_models())
         raise FieldError(("nodes", name, "model"), f"is missing. Add model = {choices}.")
@@ -375,7 +396,7 @@ def _checked_defaults(defaults: Any) -> dict[str, dict[str, Any]]:
 def _with_defaults(name: str, node: Any, defaults: Mapping[str, dict[str, Any]]) -> Any:
     if not isinstance(node, Mapping):
         return node
-    model = _model_of(name, node)
+    model = model_of(name, node)
     try:
         return defaults.get(model, {}) | _node_models()[model].spelled_out(node) | {"model": model}
     except FieldError as fault:

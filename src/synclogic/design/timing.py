@@ -1,6 +1,7 @@
 """The time scales of a run, derived from the design so that a circuit of any speed is resolved alike."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from synclogic.design.chua import ChuaDesign
 from synclogic.design.columns import ColumnDesign
+from synclogic.design.mixed import MixedDesign, circuit_of
 from synclogic.design.neurons import Neuron, NeuronDesign
 from synclogic.design.quantities import SECOND, format_quantity
 from synclogic.design.schema import Design
@@ -105,8 +107,62 @@ def scales_of(design: Design) -> Scales:
         return _neuron_scales(design)
     if isinstance(design, ColumnDesign):
         return _column_scales(design)
+    if isinstance(design, MixedDesign):
+        return _mixed_scales(design)
     assert isinstance(design, ChuaDesign)
     return _chua_scales(design)
+
+
+def exchanges_per_sample(design: Design) -> int:
+    """How often in each sampling interval the parts of a design that run apart swap their signals."""
+    scales, circuit, asked = scales_of(design), circuit_of(design), design.simulation.exchange
+    assert circuit is not None
+    limits = [scales.interval, *(cells.interval for cells in _cell_scales(design))]
+    # Each side predicts the other's signal, which rings if the loop through both settles within one step.
+    if rate := _loop_rate(circuit):
+        limits.append(0.7 / rate)
+    if asked is not None and asked > min(limits) * (1 + 1e-9):
+        raise InputError(
+            f"{design.name}: simulation.exchange: {_seconds(asked)} is too long for this design: the run would "
+            f"be unstable or wrong. Give less than {_seconds(min(limits))}, or leave it out."
+        )
+    step = asked or min(*limits, design.simulation.step or scales.smooth_step)
+    return math.ceil(scales.interval / step - 1e-9)
+
+
+def _loop_rate(circuit: ChuaDesign) -> float:
+    """Per second: the geometric mean of how fast each engine's nodes are pulled by those of the other."""
+    pulls: dict[str, dict[tuple[str, str], float]] = {"spice": defaultdict(float), "ode": defaultdict(float)}
+    for link in circuit.links("1" * len(circuit.inputs)):
+        source, target = circuit.nodes.get(link.source), circuit.nodes[link.target]
+        if source is not None and source.engine != target.engine:
+            capacitance = target.c1 if link.port == "vA" else target.c2
+            pulls[target.engine][link.target, link.port] += 1 / (link.r * capacitance)
+    return math.sqrt(math.prod(max(rates.values(), default=0.0) for rates in pulls.values()))
+
+
+def _cell_scales(design: Design) -> list[Scales]:
+    """Those of each family of cells in a mixed design, in the circuits' time."""
+    parts = (design.columns(), design.neurons()) if isinstance(design, MixedDesign) else ()
+    return [
+        Scales(*(seconds / design.time_scale(next(iter(part.nodes))) for seconds in scales_of(part)))
+        for part in parts
+        if part.nodes
+    ]
+
+
+def _mixed_scales(design: MixedDesign) -> Scales:
+    """The steps are the circuits', as cells take their own within each exchange."""
+    circuit, cells = _chua_scales(design.circuit()), _cell_scales(design)
+    families = [circuit, *cells]
+    # Cells are sampled more finely than they need on their own, and can spare a factor of two.
+    interval = min([circuit.interval, *(_round_125(2 * each.interval, up=False) for each in cells)])
+    return circuit._replace(
+        interval=interval,
+        settle=max(each.settle for each in families),
+        window=max(each.window for each in families),
+        shortest_window=max(each.shortest_window for each in families),
+    )
 
 
 def _chua_scales(design: ChuaDesign) -> Scales:

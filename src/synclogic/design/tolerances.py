@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from synclogic.design.chua import ChuaDesign, ChuaOscillator
 from synclogic.design.keys import coupling_names, resolve
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.quantities import NUMBER, parse_quantity
 from synclogic.design.schema import Design
 from synclogic.design.spec import Spec
@@ -102,8 +103,8 @@ class Drawer:
 
 
 def _parts(design: Design) -> Iterator[tuple[str, str, str | int, str, str]]:
-    """Key, section, entry, field and kind of all that can have a tolerance: outside a circuit, any number."""
-    if not isinstance(design, ChuaDesign):
+    """Key, section, entry, field and kind of all that can have a tolerance: with no circuit, any number."""
+    if not _has_circuit(design):
         tables: list[tuple[str, str, str | int, Spec]] = [
             *((name, "nodes", name, node) for name, node in design.nodes.items()),
             *(
@@ -117,12 +118,19 @@ def _parts(design: Design) -> Iterator[tuple[str, str, str | int, str, str]]:
             yield from ((f"{owner}.{field}", section, entry, field, field) for field in numbers)
         return
     for name, node in design.nodes.items():
-        for field, kind in _KINDS_BY_FIELD[node.inductor].items():
-            yield f"{name}.{field}", "nodes", name, field, kind
+        if isinstance(node, ChuaOscillator):
+            for field, kind in _KINDS_BY_FIELD[node.inductor].items():
+                yield f"{name}.{field}", "nodes", name, field, kind
     for index, coupling in enumerate(design.couplings):
-        yield f"{coupling.source}-{coupling.target}.r", "couplings", index, "r", "r"
-    for name in design.inputs:
-        yield f"{name}.r", "inputs", name, "r", "r"
+        if getattr(coupling, "r", None):
+            yield f"{coupling_names(coupling)[0]}.r", "couplings", index, "r", "r"
+    for name, each in design.inputs.items():
+        if getattr(each, "r", None):
+            yield f"{name}.r", "inputs", name, "r", "r"
+
+
+def _has_circuit(design: Design) -> bool:
+    return isinstance(design, ChuaDesign | MixedDesign)
 
 
 def _scaled_fields(table: Any, factors: Mapping[str, float]) -> dict[str, float]:
@@ -142,12 +150,12 @@ def parse_tolerances(design: Design, given: ToleranceLike) -> dict[str, float]:
         pairs: list[tuple[str, str | float]] = [entry.rpartition("=")[::2] for entry in entries]
     else:
         pairs = list((given or {}).items())
-    tolerances = dict(DEFAULT_TOLERANCES) if isinstance(design, ChuaDesign) else {}
+    tolerances = dict(DEFAULT_TOLERANCES) if _has_circuit(design) else {}
     known = dict.fromkeys([*tolerances, *(name for part in _parts(design) for name in (part[3], part[0]))])
     lowered = {name.lower() for name in known}
     for typed, value in pairs:
         key = typed.strip().lower()
-        if key not in lowered and (key or not isinstance(design, ChuaDesign)):
+        if key not in lowered and (key or not _has_circuit(design)):
             raise InputError(f"--tolerance: unknown part {typed!r}. {suggest(key, known)}")
         fraction = parse_share(value, f"--tolerance {key}".strip(), _WIDEST)
         tolerances |= dict.fromkeys([key] if key else PASSIVE_KINDS, fraction)

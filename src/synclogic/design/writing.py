@@ -1,5 +1,6 @@
 """Writing a design as a commented TOML file."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from synclogic.design.loading import (
     name_after,
     parse_design,
     user_file,
+    with_files,
 )
 from synclogic.design.quantities import NUMBER, format_quantity
 from synclogic.design.schema import Design, Step
@@ -22,6 +24,7 @@ from synclogic.design.spec import Spec
 from synclogic.files import PathLike, read_text, write_text
 
 _NOTES = {
+    "recordings": "Recorded signals, which an input or a coupling can name as its source.",
     "truth_table": 'Input bits = intended output bits. "-" accepts any value.',
     "logic": "The intended outputs as Boolean expressions of the inputs and of earlier lines.",
     "steps": "A timed sequence with no reset: the inputs held in each step, and the outputs intended.",
@@ -32,7 +35,12 @@ _COMMENT_COLUMN = 22
 
 def save_design(design: DesignLike, path: PathLike, *, overwrite: bool = False) -> None:
     """Write `design` as a commented TOML file. An existing file is kept unless `overwrite` is set."""
-    write_text(Path(path), design_text(load_design(design)), overwrite=overwrite)
+    beside = with_files(load_design(design), lambda file: _seen_from(Path(path), file))
+    write_text(Path(path), design_text(beside), overwrite=overwrite)
+
+
+def _seen_from(design_file: Path, recording: str) -> str:
+    return os.path.relpath(os.path.realpath(recording), os.path.realpath(design_file.parent))
 
 
 def copy_design(
@@ -46,8 +54,12 @@ def copy_design(
         save_design(renamed, path, overwrite=overwrite)
         return
     text = read_text(original, LARGEST_FILE)
-    parse_design(text, original)
+    recordings = parse_design(text, original).recordings
     document = tomlkit.parse(text)
+    for section in [tables for key, tables in document.items() if key.lower() == "recordings"]:
+        for name, table in section.items():
+            for key in [key for key in table if key.lower() == "file"]:
+                table[key] = _seen_from(path, recordings[name.strip()].file)
     for key in [key for key in document if key.lower() == "name"]:
         document[key] = name_after(path)
     write_text(path, document.as_string(), overwrite=overwrite)
@@ -84,6 +96,7 @@ def _sections(design: Design) -> Iterator[tuple[str, list[str]]]:
             for name, node in design.nodes.items()
         ],
     )
+    yield "recordings", _tables((f"[recordings.{name}]", each) for name, each in design.recordings.items())
     yield "couplings", _tables(("[[couplings]]", link) for link in design.couplings)
     yield "inputs", _tables((f"[inputs.{name}]", each) for name, each in design.inputs.items())
     yield "outputs", _tables((f"[outputs.{name}]", each) for name, each in design.outputs.items())

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from synclogic.design.chua import ChuaDesign
 from synclogic.design.parts import GROUND, Group, Part, net, part_groups
 from synclogic.design.quantities import FARAD, HENRY, OHM
+from synclogic.errors import InputError
 from synclogic.hardware.standard_values import recipe, shown
 from synclogic.hardware.trimmer import Trimmer
 
@@ -187,3 +188,12 @@ def _supply(design: ChuaDesign, chips: Sequence[Component]) -> Iterator[Componen
                 "ceramic decoupling capacitor, 50 V", _leads(name, GND),
                 fitting=f"right at {chip.designator} pin {pin}",
             )  # fmt: skip
+
+
+def check_buildable(design: ChuaDesign) -> None:
+    """The bring-up steps trim and probe every source, which a recording does not allow."""
+    if name := next(iter(design.recordings), None):
+        raise InputError(
+            f"{design.name}: recordings.{name}: a build sheet needs every source to be a circuit. "
+            "Put a node in its place, or use `synclogic schematic`, which draws it as a terminal."
+        )

@@ -60,6 +60,17 @@ class Block(ABC, Generic[DesignT]):
     def set_state(self, state: Array) -> None:
         """The inverse of `state`."""
 
+    @abstractmethod
+    def inlet(self, name: str) -> Array:
+        """A view of the one number through which a signal from outside enters the first run at `name`.
+
+        `switch_to` leaves in it what the design itself puts there.
+        """
+
+    @abstractmethod
+    def first_sample(self) -> list[float]:
+        """The first run's channels at power-up. It is to be asked before the block has advanced."""
+
     def spikes(self) -> Sequence[Mapping[str, Array]]:
         """For each run, the times of its spikes since its row began."""
         return [{}] * len(self.runs)

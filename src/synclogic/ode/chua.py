@@ -8,6 +8,9 @@ A link brings `(source voltage - own voltage) / R`, and `f` is the sum of two co
 An unsaturated converter also adds a capacitance to C1. The state is therefore the charge on vA's
 node, qA = C1 vA + Σ Cx clip(vA, ±breakpoint), whose rate is continuous where vA's would jump.
 A gyrator obeys the same equation as L, with a little more capacitance and a shunt across it.
+
+A voltage from outside is a node with a capacitor of one farad and no other part: its charge is that
+voltage and its leakage is the slope, so the equations need no term for it.
 """
 
 from typing import Any
@@ -135,7 +138,8 @@ def advance(
 ) -> None:
     """Integrate `samples` × `substeps` steps.
 
-    Fills `recorded[lane, node, terminal, sample]` from sample `first` on, for as many lanes as it has.
+    Fills `recorded[lane, node, terminal, sample]` from sample `first` on, for as many lanes and nodes as
+    it has.
     """
     weights = (step / 6, step / 3, step / 3, step / 6)
     reaches = (step / 2, step / 2, step)
@@ -155,6 +159,20 @@ def advance(
                         _begin_step(node, lanes)
                     _update_voltages(node, lanes)
         for lane in range(recorded.shape[0]):
-            for index in range(len(nodes)):
+            for index in range(recorded.shape[1]):
                 recorded[lane, index, VA, sample] = nodes[index].voltage[VA, lane]
                 recorded[lane, index, VB, sample] = nodes[index].voltage[VB, lane]
+
+
+@numba.njit(cache=True, nogil=True)
+def advance_playing(
+    nodes: Any, links: Any, lanes: int, step: float, substeps: int, played: Array, recorded: Array, first: int
+) -> None:
+    """`advance`, while the nodes after the recorded ones follow `played[node, end of step]`."""
+    for number in range(played.shape[1] - 1):
+        for index in range(len(played)):
+            node, volts = nodes[recorded.shape[1] + index], played[index, number]
+            for lane in range(lanes):
+                node.q_a[lane] = volts
+                node.leakage[lane] = (played[index, number + 1] - volts) / step
+        advance(nodes, links, lanes, step, 1, 1, recorded, first + number // substeps)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,13 @@ from synclogic.trace import Array
 class ChuaBlock(Block[ChuaDesign]):
     def __init__(self, runs: Sequence[Run[ChuaDesign]]) -> None:
         super().__init__(runs)
-        self.nodes = aligned_zeros(self.node_count, kernel.NODE)  # spare lanes stay all zero
-        self._used = np.s_[:, : len(runs)]
+        self._outside = runs[0].design.outside_taps()
+        waveforms, recordings = runs[0].waveforms, runs[0].design.recordings
+        self._played = [waveforms[source] for source, _ in self._outside if source in recordings]
+        # Spare lanes stay all zero.
+        self.nodes = aligned_zeros(self.node_count + len(self._outside), kernel.NODE)
+        self.nodes["inv_c1"][self.node_count :] = 1.0
+        self._used = np.s_[: self.node_count, : len(runs)]
         columns: dict[str, list[float]] = defaultdict(list)
         for run in runs:
             for name, oscillator in run.design.nodes.items():
@@ -35,18 +40,26 @@ class ChuaBlock(Block[ChuaDesign]):
         return kernel.LANES
 
     @staticmethod
-    def batch_key(run: Run[Any]) -> tuple[tuple[int, int, int, int], ...]:
-        """Source, tap, target and port of each coupling and then each input, as indices."""
-        index = {name: position for position, name in enumerate(run.design.nodes)}
-        return tuple(
-            (index[link.source], TERMINALS.index(link.tap), index[link.target], TERMINALS.index(link.port))
-            for link in (*run.design.couplings, *run.design.inputs.values())
-        )
+    def batch_key(run: Run[Any]) -> Hashable:
+        design = run.design
+        played = design.recordings and [design.recordings.get(source) for source, _ in design.outside_taps()]
+        return _link_ends(design), tuple(played)
+
+    def inlet(self, name: str) -> Array:
+        """For a channel such as `A1.vA` that another engine runs: its voltage."""
+        index = [f"{source}.{tap}" for source, tap in self._outside].index(name)
+        return self.nodes["q_a"][self.node_count + index, :1].view(np.float64)
+
+    def first_sample(self) -> list[float]:
+        run = self.runs[0]
+        return [volts for name in run.design.nodes for volts in (run.start(name).v_a, 0.0)]
 
     def switch_to(self, position: int) -> None:
         """An open switch conducts nothing."""
         blank = np.zeros(kernel.LANES)
-        self.links = np.array([(*ends, blank, blank) for ends in self.batch_key(self.runs[0])], kernel.LINK)
+        self.links = np.array(
+            [(*ends, blank, blank) for ends in _link_ends(self.runs[0].design)], kernel.LINK
+        )
         for lane, run in enumerate(self.runs):
             links = (*run.design.couplings, *run.design.inputs.values())
             closed = "1" * len(run.design.couplings) + run.rows[position]
@@ -58,10 +71,13 @@ class ChuaBlock(Block[ChuaDesign]):
     def integrate(self, samples: int, recorded: Array, first: int) -> None:
         lanes = math.ceil(len(self.runs) / VECTOR_WIDTH) * VECTOR_WIDTH
         by_lane = recorded.reshape(-1, self.node_count, len(TERMINALS), recorded.shape[1])
-        timing = self.timing
-        kernel.advance(
-            self.nodes, self.links, lanes, timing.ode_step, timing.ode_substeps, samples, by_lane, first
-        )
+        step, substeps = self.timing.ode_step, self.timing.ode_substeps
+        if not self._played:
+            kernel.advance(self.nodes, self.links, lanes, step, substeps, samples, by_lane, first)
+            return
+        times = (self.samples_done * substeps + np.arange(samples * substeps + 1)) * step
+        played = np.array([np.interp(times, each.time, each.volts) for each in self._played])
+        kernel.advance_playing(self.nodes, self.links, lanes, step, substeps, played, by_lane, first)
 
     def state(self) -> Array:
         state: Array = (
@@ -72,6 +88,21 @@ class ChuaBlock(Block[ChuaDesign]):
     def set_state(self, state: Array) -> None:
         for field, values in zip(kernel.STATE, state / self._volts_per_unit, strict=True):
             self.nodes[field][self._used] = values
+
+
+def _link_ends(design: ChuaDesign) -> tuple[tuple[int, ...], ...]:
+    """Source, tap, target and port of each coupling and then each input, as indices."""
+    places: dict[tuple[str, str], tuple[int, int]] = {
+        (name, terminal): (index, number)
+        for index, name in enumerate(design.nodes)
+        for number, terminal in enumerate(TERMINALS)
+    }
+    for index, tap in enumerate(design.outside_taps(), start=len(design.nodes)):
+        places[tap] = index, kernel.VA
+    return tuple(
+        places[link.source, link.tap] + places[link.target, link.port]
+        for link in (*design.couplings, *design.inputs.values())
+    )
 
 
 def _node_fields(oscillator: ChuaOscillator, v_a: float, leakage: float) -> dict[str, float]:

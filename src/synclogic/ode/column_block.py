@@ -61,6 +61,14 @@ class ColumnBlock(TiledBlock[ColumnDesign]):
             self.put(field, column_values)
         self._couplings, self._drives = np.array(couplings, kernel.COUPLING), np.array(drives, kernel.DRIVE)
 
+    def inlet(self, name: str) -> Array:
+        """A column's constant input, in Hz."""
+        return self.view("p", name)
+
+    def first_sample(self) -> list[float]:
+        nodes = (channel.removesuffix(".y") for channel in self.runs[0].design.recorded_channels())
+        return [float(self.view("y1", node)[0] - self.view("y2", node)[0]) for node in nodes]
+
     def integrate(self, samples: int, recorded: Array, first: int) -> None:
         kernel.advance(
             self.tiles, self._couplings, self._drives, self.timing.ode_step, self.timing.ode_substeps,

@@ -1,10 +1,10 @@
 """Adaptive Hodgkin-Huxley units, by the Euler-Maruyama method. Time is in ms, and u in mV above rest.
 
-    du = [-120 m³h (u - 115) - 36 n⁴ (u + 12) - 0.3 (u - 10.613) + G max(W, 0) (A - u)] dt + σ dB
+    du = [-120 m³h (u - 115) - 36 n⁴ (u + 12) - 0.3 (u - 10.613) + G max(W, 0) (A - u) + I] dt + σ dB
     W' = rate [-W (W - ½)(W - 1) + k (Δ - μ)]
 
 A and B are the ports. Δ is their error: min(1, LP|A - B| / LP|scale|) with a first-order low-pass, or the
-share of their spikes that find no partner.
+share of their spikes that find no partner. I is what links from outside inject.
 """
 
 from typing import Any
@@ -21,7 +21,7 @@ TILE = tile_type(
         *("u", "m", "h", "n", "w", "delta", "mean_difference", "mean_scale"),
         *("gain", "k", "mu", "rate", "error_gain", "forgetting", "voltage_error"),
         *("sigma", "private_sigma", "kick", "next_kick", "port_a", "difference", "scale"),
-        *("sampled_u", "armed"),
+        *("sampled_u", "armed", "current"),
     ),
     keys=("key", "private_key"),
     indices=("a_sum", "difference_sum", "scale_sum"),
@@ -92,7 +92,7 @@ def _step_membranes(tile: Any, dt: float) -> None:
         alpha_m, beta_m, alpha_h, beta_h, alpha_n, beta_n = rates(u)
         ionic = 120 * (m * m) * (m * h) * (u - 115) + 36 * (n * n) * (n * n) * (u + 12) + 0.3 * (u - 10.613)
         coupling = tile.gain[i] * at_least(tile.w[i], 0.0) * (tile.port_a[i] - u)
-        tile.u[i] = u + dt * (coupling - ionic) + tile.kick[i]
+        tile.u[i] = u + dt * (coupling - ionic + tile.current[i]) + tile.kick[i]
         tile.m[i] = _gate(m, alpha_m, beta_m, dt)
         tile.h[i] = _gate(h, alpha_h, beta_h, dt)
         tile.n[i] = _gate(n, alpha_n, beta_n, dt)

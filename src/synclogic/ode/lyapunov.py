@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.run import Run
 from synclogic.design.schema import Design
 from synclogic.ode.engine import block_type, groups
@@ -17,8 +18,13 @@ _DISTANCE = 1e-7
 _SAMPLES_BETWEEN_RESCALINGS = 50
 
 
-def largest_exponents(runs: Sequence[Run[Design]], node: str) -> list[float]:
-    """Per second, over each run's first window, for `node` together with every node that drives it."""
+def largest_exponents(runs: Sequence[Run[Design]], node: str) -> Sequence[float | None]:
+    """Per second, over each run's first window, for `node` together with every node that drives it.
+
+    None for a mixed design, whose state no one block holds.
+    """
+    if isinstance(runs[0].design, MixedDesign):
+        return [None] * len(runs)
     exponents = [0.0] * len(runs)
     for indices in groups(runs, lanes_each=2):
         for index, exponent in zip(indices, _block_exponents([runs[i] for i in indices], node), strict=True):

@@ -87,7 +87,7 @@ class NeuronBlock(TiledBlock[NeuronDesign]):
         )
         self._sums = np.zeros(len(sums))
         self._renew_spike_errors(spike_errors)
-        self._spikes: list[Records] = []
+        self._spikes: list[Records] = [np.empty(0, kernel.SPIKE)]
 
     def _renew_spike_errors(self, units: list[tuple[int, tuple[int, int], float]]) -> None:
         """New ports for each, with the counts that it had."""
@@ -99,6 +99,14 @@ class NeuronBlock(TiledBlock[NeuronDesign]):
             unit = self._spike_errors[index]
             unit["element"], unit["sums"], unit["threshold"] = element, ports, threshold
 
+    def inlet(self, name: str) -> Array:
+        """The current into a neuron, in µA/cm²."""
+        return self.view("current", name)
+
+    def first_sample(self) -> list[float]:
+        channels = (channel.partition(".") for channel in self.runs[0].design.recorded_channels())
+        return [float(self.view("u", node)[0]) if signal == "v" else 0.0 for node, _, signal in channels]
+
     def integrate(self, samples: int, recorded: Array, first: int) -> None:
         spikes = np.empty(int(self.tiles["width"].sum()) * (samples // 2 + 1), kernel.SPIKE)
         count = kernel.advance(
@@ -106,7 +114,8 @@ class NeuronBlock(TiledBlock[NeuronDesign]):
             self.timing.ode_substeps, (self.samples_done, self.samples_done + samples),
             self._watched, recorded, first, spikes,
         )  # fmt: skip
-        self._spikes.append(spikes[:count].copy())
+        if count:
+            self._spikes.append(spikes[:count].copy())
 
     def spikes(self) -> list[dict[str, Array]]:
         spikes = np.concatenate(self._spikes)
@@ -122,6 +131,7 @@ class NeuronBlock(TiledBlock[NeuronDesign]):
 def _parameters(neuron: Neuron, dt: float) -> dict[str, float]:
     adaptation = neuron.adaptation
     return {
+        "current": 0.0,
         "gain": adaptation.gain,
         "k": neuron.k if neuron.a else 0.0,
         "mu": neuron.mu,

@@ -71,6 +71,11 @@ class TiledBlock(Block[DesignT]):
         """One value for each element. The spare places in the last tile stay at zero."""
         self.tiles[field].flat[: self.element_count] = np.asarray(values, self.tiles[field].dtype)
 
+    def view(self, field: str, node: str) -> Array:
+        """That field of one node of the first run, as an array of one number."""
+        tile, place = divmod(self.places[0][node], TILE)
+        return self.tiles[field][tile, place : place + 1].view(np.float64)
+
     def state(self) -> Array:
         flat = [
             self.tiles[name].ravel()[: self.element_count] * scale

@@ -4,16 +4,20 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from PySpice.Spice.Netlist import Circuit
 
 from synclogic.design.chua import TERMINALS, TL082_GBW, TL082_HEADROOM, ChuaDesign, ChuaOscillator
 from synclogic.design.parts import GROUND, Part, net, part_groups
 from synclogic.design.quantities import format_spice
+from synclogic.design.recording import Waveform
 from synclogic.design.run import Run
 from synclogic.spice.opamps import OpampModel
 
 SIGNATURE = "* Written by synclogic."
 _SWITCH_MODEL = "input_switch"
+_CORNERS_PER_SOURCE = 5000
+_CORNERS_PER_LINE = 5
 
 
 class GateCircuit(Circuit):  # type: ignore[misc]
@@ -52,6 +56,15 @@ def gate_circuit(run: Run[ChuaDesign], opamp: OpampModel) -> GateCircuit:
         for part in group.parts:
             _add_part(circuit, part)
 
+    for source, tap in design.outside_taps():
+        if source in design.recordings:
+            circuit.heading(f"Not parts: the recording {source}, as currents that add up in one ohm")
+            _add_recording(circuit, net(source, tap), run.waveforms[source])
+        else:
+            circuit.heading(f"Not a part: {source}, which another engine runs")
+            # With a DC value beside it, this word crashes ngspice.
+            circuit.V(external_source(source, tap)[1:], net(source, tap), GROUND, "external")
+
     if design.inputs:
         circuit.heading("Not parts: what works the switches (1 V closes)")
         circuit.model(_SWITCH_MODEL, "SW", vt=0.5, ron=0.1, roff="1e12")
@@ -62,6 +75,31 @@ def gate_circuit(run: Run[ChuaDesign], opamp: OpampModel) -> GateCircuit:
         circuit.I(f"LEAK_{name}", GROUND, net(name, "va"), format_spice(run.start(name).leakage))
     circuit.heading("Added parts")
     return circuit
+
+
+def external_source(source: str, tap: str) -> str:
+    """The name under which ngspice asks for a voltage that another engine computes."""
+    return f"vext_{net(source, tap)}"
+
+
+def _add_recording(circuit: GateCircuit, output: str, waveform: Waveform) -> None:
+    """Each source adds the change over its own stretch of time.
+
+    A B source finds its place in a table by bisection, where a PWL source searches it from the start.
+    """
+    time, volts = waveform.time, waveform.volts
+    circuit.R(f"PLAY_{output}", output, GROUND, 1)
+    for first in range(0, len(time) - 1, _CORNERS_PER_SOURCE):
+        stretch = slice(first, first + _CORNERS_PER_SOURCE + 1)
+        change = np.pad(volts[stretch] - (volts[first] if first else 0.0), 1, "edge")
+        # Level at both ends, because pwl() carries its outermost slopes on.
+        times = [-time[-1], *time[stretch], 2 * time[-1]]
+        corners = [f"{at:.12g},{value:.7g}" for at, value in zip(times, change, strict=True)]
+        lines = (
+            ", ".join(corners[n : n + _CORNERS_PER_LINE]) for n in range(0, len(corners), _CORNERS_PER_LINE)
+        )
+        table = ",\n+ ".join(lines)
+        circuit.B(f"PLAY{first // _CORNERS_PER_SOURCE}_{output}", GROUND, output, i=f"pwl(time,\n+ {table})")
 
 
 def _rails(circuit: GateCircuit, owner: str) -> tuple[str, str]:
@@ -118,14 +156,13 @@ def channel_nets(design: ChuaDesign) -> dict[str, str]:
     return {f"{name}.{terminal}": net(name, terminal) for name in design.nodes for terminal in TERMINALS}
 
 
-def deck_text(circuit: GateCircuit, probes: Iterable[str] = ()) -> str:
+def deck_text(circuit: GateCircuit, probes: Iterable[str] = (), *, from_start: bool = False) -> str:
     """The circuit with its starting state and its transient analysis, complete in one file."""
     run, timing = circuit.run, circuit.run.timing
     title, _, body = str(circuit).partition("\n")
     dialect = " -D ngbehavior=psa" if circuit.opamp.pspice else ""
-    step, stop, start = map(
-        format_spice, (timing.spice_step, timing.duration, timing.spans[0].settle * timing.interval)
-    )
+    unsaved = 0.0 if from_start else timing.spans[0].settle * timing.interval
+    step, stop, start = map(format_spice, (timing.spice_step, timing.duration, unsaved))
     lines = [
         title,
         f"{SIGNATURE} Run it with: ngspice{dialect} -b -r out.raw FILE",

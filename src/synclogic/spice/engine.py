@@ -11,6 +11,7 @@ from synclogic.design.run import Run
 from synclogic.errors import EngineError, InputError
 from synclogic.progress import Progress, silent
 from synclogic.spice.circuit import GateCircuit, channel_nets, deck_text
+from synclogic.spice.partner import Partner
 from synclogic.spice.pool import Job, Output, outcomes
 from synclogic.trace import Trace
 
@@ -33,11 +34,11 @@ def simulate(
 
     `timeout` is in seconds for each circuit. `probes` are further nets to record.
     """
-    queue = [_job(circuit, timeout, probes) for circuit in circuits]
+    queue = [job_for(circuit, timeout, probes) for circuit in circuits]
     with closing(outcomes(queue, jobs, progress)) as stream:
         for index, outcome in stream:
             run = circuits[index].run
-            yield index, outcome if isinstance(outcome, EngineError) else _windows(run, outcome, probes)
+            yield index, outcome if isinstance(outcome, EngineError) else judged_windows(run, outcome, probes)
 
 
 def worker_memory(run: Run[ChuaDesign]) -> float:
@@ -49,20 +50,24 @@ def _steps(run: Run[ChuaDesign]) -> float:
     return run.timing.duration / run.timing.spice_step
 
 
-def _job(circuit: GateCircuit, timeout: float | None, probes: Sequence[str]) -> Job:
+def job_for(
+    circuit: GateCircuit, timeout: float | None, probes: Sequence[str] = (), partner: Partner | None = None
+) -> Job:
     run = circuit.run
     opamps = sum(part.kind == "opamp" for group in part_groups(run.design) for part in group.parts)
     allowed = round(_ALLOWED_START_SECONDS + _ALLOWED_SECONDS_PER_OPAMP_STEP * opamps * _steps(run))
     return Job(
         label=f"{run.design.name}, row {','.join(run.rows)}",
-        deck=deck_text(circuit, probes),
+        # ngspice tells a partner only of the steps that it saves.
+        deck=deck_text(circuit, probes, from_start=partner is not None),
         time_limit=timeout or allowed,
         pspice=circuit.opamp.pspice,
         stop=run.timing.duration,
+        partner=partner,
     )
 
 
-def _windows(run: Run[ChuaDesign], output: Output, probes: Sequence[str]) -> list[Trace]:
+def judged_windows(run: Run[ChuaDesign], output: Output, probes: Sequence[str] = ()) -> list[Trace]:
     """ngspice's uneven steps, put on the grid that the ODE engine samples."""
     nets = channel_nets(run.design) | {probe: probe.lower() for probe in probes}
     # ngspice names the voltage of a numbered net v(N), and that of any other by the net alone.

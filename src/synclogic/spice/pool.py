@@ -5,6 +5,7 @@ caller's process. Workers are plain subprocesses: a script needs no `__main__` g
 """
 
 import os
+import pickle
 import selectors
 import signal
 import subprocess
@@ -24,7 +25,8 @@ from synclogic.errors import EngineError
 from synclogic.machine import job_count
 from synclogic.progress import Progress, silent
 from synclogic.spice.library import find_library
-from synclogic.spice.worker import DECK, VECTORS
+from synclogic.spice.partner import Partner
+from synclogic.spice.worker import DECK, PARTNER, PARTNER_FAILURE, PARTNER_RESULT, VECTORS
 from synclogic.workers import child_environment
 
 _POLL_SECONDS = 0.1
@@ -44,6 +46,8 @@ class Job:
     """Whether ngspice reads the deck in PSpice's dialect."""
     stop: float | None = None
     """The time that a transient must reach: ngspice reports an aborted run as a short one."""
+    partner: Partner | None = None
+    """What works the deck's external sources. A copy of it runs in the worker."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Output:
 
     vectors: dict[str, NDArray[Any]]
     version: int
+    partner_result: Any = None
 
 
 class _Worker:
@@ -61,6 +66,8 @@ class _Worker:
         with ExitStack() as stack:
             self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="synclogic-")))
             (self.folder / DECK).write_text(job.deck, encoding="utf-8")
+            if job.partner is not None:
+                (self.folder / PARTNER).write_bytes(pickle.dumps(job.partner))
             # ngspice runs the first .spiceinit that it finds, so ours keeps it from the user's.
             (self.folder / ".spiceinit").write_text("set ngbehavior=psa\n" if job.pspice else "* empty\n")
             self.process = stack.enter_context(
@@ -91,6 +98,8 @@ class _Worker:
 
     def outcome(self) -> Output | EngineError:
         status = self.process.wait()
+        if (self.folder / PARTNER_FAILURE).exists():
+            return self._partner_failure()
         if status < 0:
             return self.failure(f"crashed ({signal.strsignal(-status)})")
         if status > 0 or not (self.folder / VECTORS).exists():
@@ -104,7 +113,15 @@ class _Worker:
                 return self.failure("gave up before the end of the run")
         if not all(np.isfinite(values).all() for values in vectors.values()):
             return self.failure("returned values that are not finite")
-        return Output(vectors, version)
+        if self.job.partner is None:
+            return Output(vectors, version)
+        return Output(vectors, version, pickle.loads((self.folder / PARTNER_RESULT).read_bytes()))
+
+    def _partner_failure(self) -> EngineError:
+        summary, traceback = pickle.loads((self.folder / PARTNER_FAILURE).read_bytes())
+        error = EngineError(f"{self.job.label}: the ODE side failed. {summary}")
+        error.add_note(f"In the worker:\n{traceback}")
+        return error
 
     def failure(self, what: str, remedy: str = "`synclogic doctor` checks the installation.") -> EngineError:
         lines = (self.folder / "log").read_text(errors="replace").splitlines()

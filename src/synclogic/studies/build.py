@@ -18,7 +18,7 @@ from synclogic.design.parts import GROUND, net, part_groups
 from synclogic.design.quantities import HERTZ, format_quantity
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Simulation
-from synclogic.hardware.board import components
+from synclogic.hardware.board import check_buildable, components
 from synclogic.hardware.bom import bill_of_materials
 from synclogic.hardware.coils import CoilResistance, measured_coils
 from synclogic.hardware.trimmer import Trimmer, choose_trimmer
@@ -89,6 +89,7 @@ def build_sheet(
     `{"A1": 12.4, "*": "12R"}`, in which "*" stands for the rest.
     """
     loaded = load_chua(design, "a build sheet")
+    check_buildable(loaded)
     coils = measured_coils(loaded, coil_resistance)
     seed = checked_seed(seed)
     all_open, all_closed = (bit * len(loaded.inputs) for bit in "01")

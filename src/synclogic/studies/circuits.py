@@ -14,6 +14,7 @@ from synclogic.spice import engine
 from synclogic.spice.circuit import GateCircuit, deck_text, gate_circuit
 from synclogic.spice.opamps import DEFAULT_MODEL, load_opamp
 from synclogic.studies.engines import Simulator, all_traces, checked_timeout
+from synclogic.studies.playback import with_waveforms
 from synclogic.studies.verify import checked_seed, judgeable, verify_result
 
 
@@ -27,7 +28,8 @@ def build_circuit(
     """The PySpice `Circuit` for one row, or for several in sequence. By default every input is 1."""
     loaded = load_chua(design, "a netlist")
     selected = loaded.select_rows(["1" * len(loaded.inputs)] if rows is None and not loaded.steps else rows)
-    return gate_circuit(Run(loaded, selected, checked_seed(seed)), load_opamp(opamp or DEFAULT_MODEL))
+    run = with_waveforms(Run(loaded, selected, checked_seed(seed)))
+    return gate_circuit(run, load_opamp(opamp or DEFAULT_MODEL))
 
 
 def netlist(

@@ -15,6 +15,7 @@ from synclogic.analysis.readout import measure_any
 from synclogic.design.chua import TERMINALS, ChuaDesign
 from synclogic.design.columns import ColumnDesign, ColumnReadout
 from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.neurons import NeuronDesign, SpikeReadout
 from synclogic.design.readouts import Link, PairReadout
 from synclogic.design.run import Run, Start, plan_runs
@@ -53,6 +54,11 @@ def generalized_sync(
     a drive has several responses, so all must. The other arguments are those of `verify`.
     """
     loaded = load_design(design)
+    if isinstance(loaded, MixedDesign) or loaded.recordings:
+        raise InputError(
+            f"{loaded.name}: this test takes nodes of one family, and no recording. "
+            "Add a twin of the driven node to the design, and verify that the two synchronize."
+        )
     response, seed = _response(loaded, node), checked_seed(seed)
     copies = checked_count(copies, "--copies", 1, _MOST_COPIES)
     # No design can have these names.

@@ -9,6 +9,7 @@ import eseries
 from synclogic.design.chua import ChuaLink
 from synclogic.design.columns import ColumnDesign
 from synclogic.design.keys import coupling_names, resolve, with_values
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.neurons import NeuronDesign
 from synclogic.design.quantities import FARAD, HENRY, OHM, Unit, format_quantity
 from synclogic.design.ranges import check_distinct, parse_bounds, quantity_of, value_of
@@ -113,6 +114,9 @@ def default_free(design: Design, *, new_gate: bool) -> dict[str, str | None]:
             f"{name}.{field}": span for name in couplings for field, span in _COLUMN_COUPLINGS.items()
         }
         return {**strengths, **{f"{name}.delta": _COLUMN_DRIVE for name in design.inputs}}
+    if isinstance(design, MixedDesign):
+        links = [*zip(couplings, design.couplings, strict=True), *design.inputs.items()]
+        return {f"{name}.{key}": None for name, link in links for key in ("r", "gain") if dict(link).get(key)}
     free: dict[str, str | None] = {f"{name}.r": None for name in (*couplings, *design.inputs)}
     return free | ({f"{name}.one": _RULES for name in design.outputs} if new_gate else {})
 

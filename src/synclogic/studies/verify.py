@@ -2,10 +2,10 @@
 
 import numbers
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from synclogic.analysis.readout import read_row, with_warnings
 from synclogic.analysis.rows import RowResult
-from synclogic.design.chua import ChuaDesign
 from synclogic.design.loading import DesignLike, load_design
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Design
@@ -13,7 +13,8 @@ from synclogic.errors import InputError
 from synclogic.files import PathLike
 from synclogic.progress import Progress, silent
 from synclogic.results.verify import VerifyResult
-from synclogic.studies.engines import Simulator, all_traces
+from synclogic.studies.engines import Simulator, all_traces, default_engine
+from synclogic.studies.playback import with_waveforms
 from synclogic.trace import Trace
 
 
@@ -33,16 +34,15 @@ def verify(
 ) -> VerifyResult:
     """Simulate each row and read its bits from the traces.
 
-    `engine` is "spice" (the default for Chua circuits) or "ode". `random_rows` samples a large table.
+    `engine` is "spice", "ode" or "cosim"; by default each node runs where it says, which for a Chua circuit
+    is SPICE. `random_rows` samples a large table.
     `opamp` is "transistor" (the default), "boyle",
     "behavioural" or a vendor's file. `sequence` applies the rows in turn with no reset, and `uncoupled`
     cuts every coupling, or turns neurons' adaptation off, as a control.
     `timeout` is in seconds for each ngspice run.
     """
     loaded = judgeable(design)
-    simulator = Simulator.checked(
-        engine or ("spice" if isinstance(loaded, ChuaDesign) else "ode"), opamp, jobs, timeout
-    )
+    simulator = Simulator.checked(engine or default_engine(loaded), opamp, jobs, timeout)
     loaded = loaded.uncoupled() if uncoupled else loaded
     seed = checked_seed(seed)
     runs = plan_runs(loaded, loaded.select_rows(rows, random_rows, seed), seed, sequence=sequence)
@@ -85,6 +85,9 @@ def verify_result(
     rows = tuple(
         _judged(design, row, trace, n) for n, (row, trace) in enumerate(zip(inputs, traces, strict=True))
     )
+    played = with_waveforms(runs[0]).waveforms
+    if doubts := tuple(f"Recording {name}: {each}" for name in played for each in played[name].warnings):
+        rows = tuple(replace(row, warnings=row.warnings + doubts) for row in rows)
     return VerifyResult(
         design=design.name,
         engine=simulator.engine,

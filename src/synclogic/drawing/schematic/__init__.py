@@ -14,12 +14,14 @@ from matplotlib.figure import Figure
 from synclogic.design.chua import ChuaDesign
 from synclogic.design.columns import ColumnDesign
 from synclogic.design.loading import DesignLike, load_design
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.neurons import NeuronDesign
 from synclogic.design.schema import Design
 from synclogic.drawing.schematic.chua import chua_sheets
 from synclogic.drawing.schematic.columns import column_sheets
 from synclogic.drawing.schematic.figure import to_figure
 from synclogic.drawing.schematic.first_step import first_step, step_notes
+from synclogic.drawing.schematic.mixed import mixed_sheets
 from synclogic.drawing.schematic.neurons import neuron_sheets
 from synclogic.drawing.schematic.saving import MOST_SHEETS_IN_PIXELS, save_sheets
 from synclogic.drawing.schematic.sheets import Sheet, one_picture, select
@@ -32,6 +34,7 @@ _SHEETS_BY_FAMILY: dict[type[Design], Callable[[Any], list[Sheet]]] = {
     ChuaDesign: chua_sheets,
     NeuronDesign: neuron_sheets,
     ColumnDesign: column_sheets,
+    MixedDesign: mixed_sheets,
 }
 
 

@@ -27,7 +27,7 @@ def chua_sheets(design: ChuaDesign) -> list[Sheet]:
         if any(column[0].group.role == "input" for column in columns):
             notes.append("A switch is closed while the input that is named on it is 1.")
         if number == 1:
-            notes += _output_notes(design)
+            notes += _recording_notes(design) + _output_notes(design)
         name = f"{_NETWORK}-{number}" if numbered else _NETWORK
         title = f"Network {number} of {len(pages)}" if len(pages) > 1 else "Network"
         sheets.append(Sheet(name, title, design.name, tuple(notes), partial(draw_network, columns)))
@@ -46,6 +46,14 @@ def _common_note(design: ChuaDesign) -> str:
         f"Op-amps are halves of a {CHIP} in DIP-8. Rails: {POSITIVE_RAIL} = +{supply}, "
         f"{NEGATIVE_RAIL} = −{supply}. Terminals of the same name are joined."
     )
+
+
+def _recording_notes(design: ChuaDesign) -> list[str]:
+    return [
+        f"{net(source, tap)} is the recording {source}, played by a waveform generator."
+        for source, tap in design.outside_taps()
+        if source in design.recordings
+    ]
 
 
 def _output_notes(design: ChuaDesign) -> list[str]:

@@ -1,0 +1,1 @@
+"""Co-simulation: one run, split among ngspice and the Numba kernels, which advance in lock step."""
