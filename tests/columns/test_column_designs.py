@@ -62,11 +62,20 @@ def test_the_published_gates_that_pass_are_ours(gate):
     assert "passes" in published.description
 
 
-@pytest.mark.parametrize("gate", ["and", "or", "xor", "nand"])
+@pytest.mark.parametrize("gate", ["or", "xor", "nand"])
 def test_the_other_published_gates_fail_and_say_so(gate):
     design = sl.load_design(f"jansen-{gate}-published")
     assert "fails" in design.description
     assert passes(design, 24, "00,01,10,11,00", sequence=True) < 24
+
+
+def test_published_and_mostly_passes_and_does_so_by_a_lag():
+    assert "passes in simulation on most seeds" in sl.load_design("jansen-and-published").description
+    found = tables("jansen-and-published", 32)
+    assert sum(map(works, found)) >= 29
+    lags = [table[-1].readouts[0] for table in found if table[-1].readouts[0].state == "lag"]
+    assert len(lags) > len(found) / 2
+    assert all(readout.gamma < 0.85 for readout in lags)
 
 
 def test_published_or_fails_only_on_a_return_to_00():
