@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench acceptance generated setup
+.PHONY: demo test lint bench acceptance figures generated setup
 
 demo: setup
 	$(BIN)/synclogic compare chua-xnor --out build/demo
@@ -30,6 +30,10 @@ build/peers/installed: benchmarks/peers.txt
 	$(PYTHON) -m venv build/peers
 	build/peers/bin/python -m pip install --quiet --requirement benchmarks/peers.txt
 	@touch $@
+
+# The papers beside our simulations: the scorecard and the gallery. It takes some minutes.
+figures: setup
+	$(BIN)/synclogic reproduce --out figures
 
 # The files that are made from the built-in designs.
 generated: setup

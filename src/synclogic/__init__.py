@@ -25,9 +25,12 @@ if TYPE_CHECKING:
     from synclogic.errors import EngineError, InputError, SynclogicError
     from synclogic.recordings.reading import read_recording
     from synclogic.recordings.recording import Recording
+    from synclogic.reproduction.saving import save_reproduction
+    from synclogic.reproduction.scorecard import reproduce
     from synclogic.results.build import BuildSheet
     from synclogic.results.generalized import GeneralizedResult
     from synclogic.results.logic import CoefficientResult, CompileResult
+    from synclogic.results.reproduce import ReproduceResult
     from synclogic.results.sweep import SweepResult
     from synclogic.results.tune import TuneResult
     from synclogic.results.verify import CompareResult, VerifyResult
@@ -48,14 +51,15 @@ if TYPE_CHECKING:
 __all__ = [
     "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CoefficientResult", "Column",
     "ColumnCoupling", "ColumnInput", "ColumnReadout", "CompareResult", "CompileResult", "Design",
-    "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput", "Recording", "RowResult",
-    "Simulation", "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError", "Trace",
-    "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet", "check_coefficients",
-    "compare", "compile_logic", "doctor", "estimate_yield", "generalized_sync", "judge", "list_designs",
-    "load_design", "load_result", "measure_generalized_sync", "measure_node", "measure_spike_sync",
-    "measure_sync", "netlist", "plot", "read_recording", "save_build_sheet", "save_design", "save_result",
-    "save_schematic", "schematic", "solve_coefficients", "spike_sync_over_time", "spike_times", "sweep",
-    "sync_over_time", "tune", "verify", "verify_circuit",
+    "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput", "Recording",
+    "ReproduceResult", "RowResult", "Simulation", "SpikeReadout", "Step", "SweepResult", "SyncReadout",
+    "SynclogicError", "Trace", "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet",
+    "check_coefficients", "compare", "compile_logic", "doctor", "estimate_yield", "generalized_sync",
+    "judge", "list_designs", "load_design", "load_result", "measure_generalized_sync", "measure_node",
+    "measure_spike_sync", "measure_sync", "netlist", "plot", "read_recording", "reproduce",
+    "save_build_sheet", "save_design", "save_reproduction", "save_result", "save_schematic", "schematic",
+    "solve_coefficients", "spike_sync_over_time", "spike_times", "sweep", "sync_over_time", "tune",
+    "verify", "verify_circuit",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -76,9 +80,12 @@ _NAMES_BY_MODULE = {
     "errors": ("EngineError", "InputError", "SynclogicError"),
     "recordings.reading": ("read_recording",),
     "recordings.recording": ("Recording",),
+    "reproduction.saving": ("save_reproduction",),
+    "reproduction.scorecard": ("reproduce",),
     "results.build": ("BuildSheet",),
     "results.generalized": ("GeneralizedResult",),
     "results.logic": ("CoefficientResult", "CompileResult"),
+    "results.reproduce": ("ReproduceResult",),
     "results.sweep": ("SweepResult",),
     "results.tune": ("TuneResult",),
     "results.verify": ("CompareResult", "VerifyResult"),

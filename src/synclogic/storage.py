@@ -16,6 +16,7 @@ from synclogic.errors import InputError
 from synclogic.files import PathLike, atomic_writer, read_text, write_text
 from synclogic.results.base import FORMAT
 from synclogic.results.build import BuildSheet
+from synclogic.results.reproduce import ReproduceResult
 from synclogic.results.sweep import SweepResult
 from synclogic.results.tune import TuneResult
 from synclogic.results.verify import CompareResult, VerifyResult
@@ -28,8 +29,8 @@ _LONGEST_ROW_IN_A_NAME = 128
 _LARGEST_FILE = 1 << 30
 
 StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult
-_KINDS: dict[str, type[StoredResult | BuildSheet]] = {
-    kind.model_fields["kind"].default: kind for kind in (*get_args(StoredResult), BuildSheet)
+_KINDS: dict[str, type[StoredResult | BuildSheet | ReproduceResult]] = {
+    kind.model_fields["kind"].default: kind for kind in (*get_args(StoredResult), BuildSheet, ReproduceResult)
 }
 
 
@@ -86,7 +87,7 @@ def _save_sweep_tables(result: SweepResult, folder: Path) -> None:
         write("bifurcation.csv", [*keys, "peak"], peaks)
 
 
-def load_result(path: PathLike) -> StoredResult | BuildSheet:
+def load_result(path: PathLike) -> StoredResult | BuildSheet | ReproduceResult:
     """Open a saved folder or a JSON result, with its traces if they lie beside it."""
     file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     text = read_text(file, _LARGEST_FILE)

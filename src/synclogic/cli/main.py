@@ -12,6 +12,7 @@ from synclogic.cli import design_commands, study_commands, verify_commands
 from synclogic.cli.build_command import build_command
 from synclogic.cli.generalized_command import generalized_command
 from synclogic.cli.logic_commands import coefficients_command, compile_command
+from synclogic.cli.reproduce_command import reproduce_command
 from synclogic.cli.schematic_command import schematic_command
 from synclogic.errors import EngineError, InputError
 
@@ -37,6 +38,7 @@ app.command("coefficients")(coefficients_command)
 app.command("netlist")(design_commands.netlist_command)
 app.command("schematic")(schematic_command)
 app.command("build")(build_command)
+app.command("reproduce")(reproduce_command)
 app.command("doctor")(verify_commands.doctor_command)
 
 

@@ -1,0 +1,1 @@
+"""The three papers beside our simulations: their claims, the scorecard and the figures."""

@@ -1,0 +1,1 @@
+"""The papers' figures, drawn from the specimens of a result. Nothing is simulated here."""

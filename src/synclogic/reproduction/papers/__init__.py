@@ -1,0 +1,1 @@
+"""What each paper claims, and the experiments that test it."""

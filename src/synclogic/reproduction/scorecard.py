@@ -1,0 +1,83 @@
+"""Run the papers' experiments and score their claims."""
+
+from typing import get_args
+
+from synclogic.errors import InputError, suggest
+from synclogic.files import PathLike
+from synclogic.progress import Progress, silent
+from synclogic.reproduction.claims import Plan
+from synclogic.reproduction.laboratory import run_experiments
+from synclogic.reproduction.papers import malagarriga, yang, zanin
+from synclogic.results.reproduce import Paper, ReproduceResult
+from synclogic.studies.engines import ENGINES, Simulator
+from synclogic.studies.verify import checked_count, checked_seed
+
+# Every judged row stays in memory until the end.
+_MOST_SEEDS = 1000
+
+
+def reproduce(
+    paper: str | None = None,
+    *,
+    seed: int = 0,
+    seeds: int = 100,
+    spice_seeds: int = 1,
+    engine: str | None = None,
+    opamp: PathLike | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = silent,
+) -> ReproduceResult:
+    """Simulate every result of the three papers, or of one `paper`: "zanin", "yang" or "malagarriga".
+
+    Each runs with the published values, the corrected values and the couplings cut, on `seeds` seeds that
+    count up from `seed`. The Chua hub also runs in SPICE on `spice_seeds`, unless `engine` is "ode".
+    The other arguments are those of `verify`.
+    """
+    papers = _chosen_papers(paper)
+    seed = checked_seed(seed)
+    seeds = checked_count(seeds, "--seeds", 1, _MOST_SEEDS)
+    spice_seeds = checked_count(spice_seeds, "--spice-seeds", 1, _MOST_SEEDS)
+    simulator = Simulator.checked(engine or "spice", opamp, jobs, timeout)
+    if simulator.engine not in ENGINES:
+        raise InputError(
+            f"--engine: no paper has a result for {simulator.engine}. Give ode, or leave it out."
+        )
+    spice = simulator.engine == "spice" and "malagarriga" in papers
+    if spice:
+        simulator.check_ready()
+
+    plans = {name: _plan(name, spice=spice) for name in papers}
+    shown = {name: experiment for plan in plans.values() for name, experiment in plan.shown.items()}
+    findings = run_experiments(
+        (experiment for plan in plans.values() for claim in plan.claims for experiment in claim.experiments),
+        shown.values(),
+        simulator,
+        {"ode": range(seed, seed + seeds), "spice": range(seed, seed + spice_seeds)},
+        progress,
+    )
+    return ReproduceResult(
+        papers=papers,
+        seed=seed,
+        seeds=seeds,
+        spice_seeds=spice_seeds if spice else 0,
+        opamp=simulator.opamp.name if spice else None,
+        conditions={name: plan.conditions for name, plan in plans.items()},
+        lines=tuple(claim.line(name, findings) for name, plan in plans.items() for claim in plan.claims),
+        tables=tuple(table(findings) for plan in plans.values() for table in plan.tables),
+        specimens={name: findings.specimen(experiment) for name, experiment in shown.items()},
+    )
+
+
+def _chosen_papers(paper: str | None) -> tuple[Paper, ...]:
+    papers: tuple[Paper, ...] = get_args(Paper)
+    chosen = tuple(name for name in papers if paper is None or name == str(paper).strip().lower())
+    if not chosen:
+        raise InputError(f"{paper!r} is not one of the papers. {suggest(str(paper), papers)}")
+    return chosen
+
+
+def _plan(paper: Paper, *, spice: bool) -> Plan:
+    if paper == "malagarriga":
+        return malagarriga.plan(spice=spice)
+    return zanin.plan() if paper == "zanin" else yang.plan()
