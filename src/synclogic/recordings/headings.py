@@ -20,6 +20,8 @@ _TIME = re.compile(
     r"(?:[\W_].*)?|t|t[_ ]s|x-axis",
     re.IGNORECASE,
 )
+_OTHER_SETTING = re.compile(r"\b(?:vertical|horizontal|version|model|serial|trigger)\b", re.IGNORECASE)
+_NO_VALUE = re.compile(r"nan|n/?a|inf(?:inity)?|null", re.IGNORECASE)
 _RULE = re.compile(r"[-=_+|\s]*")
 
 
@@ -35,10 +37,11 @@ class Heading(NamedTuple):
         return _TIME.fullmatch(self.name) is not None
 
 
-def find_headings(path: Path, lines: Sequence[str], layout: Layout) -> list[Heading]:
+def find_headings(path: Path, lines: Sequence[str], layout: Layout, warnings: list[str]) -> list[Heading]:
     """One for each column of samples. A name may be empty."""
     count = len(layout.columns)
     names, units, names_line = [""] * count, [""] * count, layout.start
+    used = []
     above = [(n, line) for n, line in enumerate(lines[: layout.start], start=1) if not _RULE.fullmatch(line)]
     above = [(n, line) for n, line in above if any(layout.dialect.split(line))]
     for line, raw in reversed(above[-_MOST_HEADING_ROWS:]):
@@ -46,15 +49,47 @@ def find_headings(path: Path, lines: Sequence[str], layout: Layout) -> list[Head
         cells = _cells_over_the_columns(text, layout)
         if not any(units) and _are_units(cells):
             units, names_line = cells, line
+            used.append(line)
         elif _are_names(cells):
             names, names_line = cells, line
+            used.append(line)
+            warnings += [
+                f"{path}: left out {quoted(name)}, which has no values." for name in _unfilled(text, layout)
+            ]
             break
         elif not COMMENT.match(raw):
             _check_no_heading_is_lost(path, line, text, count)
-    return [_heading(name, unit, names_line) for name, unit in zip(names, units, strict=True)]
+    headings = [_heading(name, unit, names_line) for name, unit in zip(names, units, strict=True)]
+    if above and above[-1][0] not in used:
+        _check_no_row_is_lost(path, *above[-1], layout, under_a_heading=any(h.is_time for h in headings))
+    return headings
+
+
+def _check_no_row_is_lost(path: Path, line: int, text: str, layout: Layout, *, under_a_heading: bool) -> None:
+    """The line above the samples may be their first row, damaged so that it looks like a setting."""
+    first, *others = _cells_over_the_columns(text, layout)
+    if COMMENT.match(text) or not all(map(is_number, others)):
+        return
+    is_setting = setting_named(first) or _OTHER_SETTING.search(first)
+    if _NO_VALUE.fullmatch(first) or (others and not is_setting and (under_a_heading or len(others) > 1)):
+        raise InputError(
+            f"{path}, line {line}: {quoted(text)} is not a whole row of numbers. Mend or delete that line."
+        )
+
+
+def _unfilled(text: str, layout: Layout) -> list[str]:
+    """The names in a heading that have no column of numbers under them."""
+    cells = list(enumerate(_heading_cells(text, layout)))[layout.columns[0] :]
+    others = [cell for n, cell in cells if cell and n not in (*layout.columns, *layout.text_columns)]
+    return [] if any(map(setting_named, others)) else others
 
 
 def _cells_over_the_columns(text: str, layout: Layout) -> list[str]:
+    cells = _heading_cells(text, layout)
+    return [cell_at(cells, column) for column in layout.columns]
+
+
+def _heading_cells(text: str, layout: Layout) -> list[str]:
     separator, width = layout.dialect.separator, layout.columns[-1] + 1
     # A separator within brackets, as in V(a,b), belongs to the name.
     masked = re.sub(r"\([^()\"]*\)", lambda inside: inside[0].replace(separator, "\0"), text)
@@ -63,7 +98,7 @@ def _cells_over_the_columns(text: str, layout: Layout) -> list[str]:
     if separator == SPACES and len(cells) != width + sum(c >= width for c in layout.text_columns):
         others = [re.split(r"\s{2,}", text.strip()), *(Dialect(s).split(text) for s in SEPARATORS)]
         cells = next((other for other in others if len(other) == width), [])
-    return [cell_at(cells, column) for column in layout.columns]
+    return cells
 
 
 def _are_units(cells: Sequence[str]) -> bool:
@@ -81,10 +116,17 @@ def _are_names(cells: Sequence[str]) -> bool:
         is_number(cell) and not re.fullmatch(r"\d\d?", cell) for cell in cells
     ):
         return False
+    numbered = any(map(is_number, cells))  # as Keysight's channels are, and then behind a time column
+    if _OTHER_SETTING.search(cells[0]) or (numbered and cells[0] and not _may_head_time(cells[0])):
+        return False
     setting = setting_named(cells[0])
     return setting in (None, "source") or (
         setting == "count" and not re.search(r"\d", cells[-1][:1] + cells[0])
     )
+
+
+def _may_head_time(cell: str) -> bool:
+    return cell.lower() in ("x", "source") or _heading(cell, "", 0).is_time
 
 
 def _check_no_heading_is_lost(path: Path, line: int, text: str, count: int) -> None:
@@ -107,4 +149,6 @@ def _heading(name_cell: str, unit_cell: str, line: int) -> Heading:
         unit = known_unit(unit_cell) or Unit(unit_cell.strip("()[] "))
     elif unit is None and len(name) > 1:
         unit = known_unit(name)
+        if (bracketed := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", name)) and _TIME.fullmatch(bracketed[1]):
+            name, unit = bracketed[1], Unit(bracketed[2])  # it may be a unit of time that is not known here
     return Heading("".join(c if c.isprintable() else "?" for c in name), unit, line)

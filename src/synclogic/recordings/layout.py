@@ -126,11 +126,9 @@ def _text_columns(path: Path, rows: dict[int, list[str]], columns: Sequence[int]
 
 def _begins_the_samples(cells: Sequence[str], columns: Sequence[int]) -> bool:
     """A damaged first row counts too, or it would be taken for a heading and lost without a word."""
-    if not is_number(cell_at(cells, columns[0])):
+    if not is_number(first := cell_at(cells, columns[0])):
         others = [cell_at(cells, column) for column in columns[1:]]
-        whole = len(others) > 1 or not cell_at(cells, columns[0])
-        whole = whole and not any(cells[columns[-1] + 1 :]) and len(set(others)) == len(others)
-        return whole and all(map(is_number, others)) and not all(map(str.isdigit, others))
+        return not first[:1].isalpha() and all(map(is_number, others)) and not all(map(str.isdigit, others))
     if columns[0] == 0 and len(cells) > len(columns) == 1:
         return not cells[1]
     return len(cells) > columns[-1] or not cells[columns[0]].isdigit()

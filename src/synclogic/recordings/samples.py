@@ -20,17 +20,20 @@ _OUT_OF_RANGE = re.compile(r"[-+−]?(?:∞|inf|infinity)", re.IGNORECASE)
 _STEP_MARK = re.compile(r'"?Step Information', re.IGNORECASE)
 _END_MARK = "End of Xyce"
 _LONGEST_FOOTER = 32
+# In bytes. A smaller file is read before Numba has loaded.
+_WORTH_COMPILED_CODE = 64 << 20
 _ROWS_COMPARED_WITH_THE_LAST = 64
 
 
 class Samples:
-    """Takes a file's blocks in turn. NumPy parses each; only one that it balks at is gone through by line."""
+    """Takes a file's blocks in turn. Only one that the quick parsers decline is gone through by line."""
 
     def __init__(self, path: Path, layout: Layout) -> None:
         self.warnings: list[str] = []
         self.stepped = False
         self.count, self.left_out = 0, 0
         self._path, self._layout = path, layout
+        self._is_huge = path.stat().st_size > _WORTH_COMPILED_CODE and layout.dialect.separator != SPACES
         self._next_line = layout.start + 1
         # These grow in place, so that the samples are never held twice.
         self._columns = [array("d") for _ in layout.columns]
@@ -42,6 +45,8 @@ class Samples:
         self._first_loose = (0, "")
 
     def add(self, block: str) -> None:
+        if self._is_huge and self._add_compiled(block):
+            return
         lines = block.split("\n")
         unended = lines.pop()
         numbers = range(self._next_line, self._next_line + len(lines))
@@ -65,33 +70,47 @@ class Samples:
         block = bisect_right(self._first_rows, row) - 1
         return self._lines[block][row - self._first_rows[block]]
 
+    def _add_compiled(self, block: str) -> bool:
+        from synclogic.recordings.compiled_rows import parse_block
+
+        rows = parse_block(block, self._layout) if block.endswith("\n") and not self._loose_count else None
+        if rows is None or not np.abs(rows).max() < _LARGEST:
+            return False
+        self._store(rows, range(self._next_line, self._next_line + len(rows)))
+        self._next_line += len(rows)
+        self._last_lines = block.rsplit("\n", _ROWS_COMPARED_WITH_THE_LAST)[1:-1]
+        return True
+
     def _add_quickly(self, block: str, lines: list[str], numbers: Sequence[int]) -> bool:
         layout = self._layout
         separator, decimal = layout.dialect
-        if self._loose_count or not block.strip() or (decimal == "," and "." in block):
+        if self._loose_count or not block or block.isspace() or (decimal == "," and "." in block):
             return False
-        if "" in lines:
-            numbers = array("q", (number for number, line in zip(numbers, lines, strict=True) if line))
-        if separator != SPACES and block.count(separator) != layout.separators * len(numbers):
-            return False
+        # NumPy checks the length of rows only when it is asked for all of their cells.
+        all_cells = separator == SPACES or len(layout.columns) == layout.separators + 1
         try:
             rows = np.loadtxt(
                 block.replace(",", ".").split("\n") if decimal == "," else lines,
                 delimiter=None if separator == SPACES else separator,
-                usecols=None if separator == SPACES else layout.columns,
+                usecols=None if all_cells else layout.columns,
                 comments=None,
                 quotechar='"',
                 ndmin=2,
             )
         except ValueError:
             return False
+        if len(rows) != len(lines):
+            numbers = array("q", (number for number, line in zip(numbers, lines, strict=True) if line))
         if rows.shape != (len(numbers), len(layout.columns)) or not np.abs(rows).max() < _LARGEST:
+            return False
+        if not all_cells and block.count(separator) != layout.separators * len(rows):
             return False
         self._store(rows, numbers)
         return True
 
     def _add_by_line(self, lines: Sequence[str], numbers: Sequence[int]) -> None:
-        rows, kept = [], array("q")
+        rows: list[list[float]] = []
+        kept = array("q")
         for number, line in zip(numbers, lines, strict=True):
             if (row := self._row(number, line)) is None:
                 continue

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from synclogic.files import with_windows_letters
@@ -77,7 +78,8 @@ def _stated(lines: Sequence[str], layout: Layout) -> Iterator[tuple[int, str, li
             rows.append(layout.dialect.split(text))
         else:  # with one column, nothing has shown which separator the preamble uses
             rows.append([cell.strip() for cell in re.split(r"[;\t]|(?<!\d),|,(?!\d)|(?<=t0),", text)])
-    for index, (cells, below) in enumerate(zip(rows, [*rows[1:], []], strict=True)):
+    filled = [(line, cells) for line, cells in enumerate(rows, start=1) if any(cells)]
+    for (line_number, cells), (_, below) in pairwise([*filled, (0, [])]):
         for position, cell in enumerate(cells):
             if (name := setting_named(cell)) is None:
                 continue
@@ -87,7 +89,7 @@ def _stated(lines: Sequence[str], layout: Layout) -> Iterator[tuple[int, str, li
             if position > layout.columns[-1] and not inline and not (values and is_number(values[0])):
                 values = [cell_at(below, position)] if is_number(cell_at(below, position)) else values
             unit = _KEY_THEN_UNIT.match(cell)
-            yield index + 1, name, values, unit[2] if unit else ""
+            yield line_number, name, values, unit[2] if unit else ""
 
 
 def _amount(name: str, text: str, key_unit: str, decimal: str) -> float | None:

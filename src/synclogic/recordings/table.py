@@ -29,8 +29,9 @@ def read_table(path: Path, encoding: str | None, sample_rate: float | None, step
         if any("\0" in line for line in lines[:2]):
             raise InputError(f"{path}: is neither text nor a SPICE .raw file. Export the waveform as CSV.")
         layout = find_layout(path, lines)
-        settings, headings = find_settings(lines, layout), find_headings(path, lines, layout)
         samples = Samples(path, layout)
+        warnings = samples.warnings
+        settings, headings = find_settings(lines, layout), find_headings(path, lines, layout, warnings)
         samples.add("\n".join(lines[layout.start :]))
         for block in blocks:
             samples.add(block)
@@ -38,7 +39,6 @@ def read_table(path: Path, encoding: str | None, sample_rate: float | None, step
     _check_complete(path, samples, settings)
     roles = find_roles(path, headings, columns, rate_known=bool(sample_rate or settings.interval))
 
-    warnings = samples.warnings
     for position in layout.text_columns:
         warnings.append(f"{path}: left out column {position + 1}, which holds text.")
     series = Series(
@@ -139,6 +139,8 @@ def _check_interval(series: Series, heading: Heading, settings: Settings) -> Non
 def _recording(series: Series, headings: Sequence[Heading], settings: Settings) -> Recording:
     def stated(name: str) -> list[str]:
         words = settings.words.get(name, [])
+        if name == "unit" and not any(map(known_unit, words[len(headings) :])):
+            words = words[: len(headings)]  # a column of remarks may follow
         return words if len(words) == len(headings) else [""] * len(headings)
 
     names = distinct(

@@ -44,9 +44,10 @@ def known_unit(text: str) -> Unit | None:
 
 def split_heading(heading: str) -> tuple[str, Unit | None]:
     """A column's name and its unit, from such as `Time (ms)`, `t/s`, `CH1_mV` or SPICE's `I(R1)`."""
-    if probe := _PROBE.fullmatch(heading):
+    folded = unicodedata.normalize("NFKC", heading)  # full-width brackets, and the two mus
+    if probe := _PROBE.fullmatch(folded):
         return heading, Unit("V" if probe[1] in "Vv" else "A")
-    if bracketed := _BRACKETED.fullmatch(unicodedata.normalize("NFKC", heading)):
+    if bracketed := _BRACKETED.fullmatch(folded):
         name, inside = bracketed.groups()
         if unit := known_unit(inside):
             return name, unit
