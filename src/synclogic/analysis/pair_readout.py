@@ -8,9 +8,9 @@ from synclogic.analysis.rows import UNDECIDED, Cause, Measure, Obstacle, Readout
 from synclogic.analysis.sync import SyncMeasures, measure_sync
 from synclogic.design.readouts import PairReadout, State
 from synclogic.design.schema import DONT_CARE
-from synclogic.trace import Trace
+from synclogic.trace import Array, Trace
 
-_FEWEST_CYCLES = 20
+FEWEST_CYCLES = 20
 # ε proves something only if unrelated signals of the same size would miss its threshold by this factor.
 _CHANCE_EPSILON_FACTOR = 2.0
 _DESCRIPTIONS: Mapping[State, str] = {
@@ -29,7 +29,7 @@ def read_pair(
     """`nodes` are the pair, and every other oscillator whose regime can void the bit."""
     measures = measure_sync(trace, *rule.channels)
     common = {"name": name, "nodes": rule.nodes, "unit": rule.unit, **vars(measures)}
-    if obstacles := _regime_obstacles(nodes) or _signal_obstacles(name, rule, measures, trace, nodes):
+    if obstacles := _regime_obstacles(nodes, trace) or _signal_obstacles(name, rule, measures, trace, nodes):
         return Readout(
             **common, bit=UNDECIDED, state="undecided", graded=None, margin=None, margin_measure=None,
             cause=obstacles[0].cause,
@@ -59,7 +59,7 @@ def pair_warnings(readout: Readout, rule: PairReadout, trace: Trace, regimes: Se
     if any(_bit(rule, measure_sync(half, *rule.channels)) != readout.bit for half in halves):
         warnings.append(
             f"Output '{readout.name}' is unsteady: half of the window alone reads the other bit. "
-            "Try a longer simulation.window, and other seeds."
+            "Try a longer simulation.window or capture, and other seeds."
         )
     regular = {"periodic"} if readout.state == "complete" else {"periodic", "single scroll"}
     if readout.state != "none" and readout.bit == "1" and regimes <= regular:
@@ -68,6 +68,14 @@ def pair_warnings(readout: Readout, rule: PairReadout, trace: Trace, regimes: Se
             "step by chance. Compare with the --uncoupled control."
         )
     return warnings
+
+
+def too_weak_to_tell(measures: SyncMeasures, x: Array, y: Array, threshold: float) -> float | None:
+    """The ε of unrelated signals of this size, if it is so low that passing `threshold` proves nothing."""
+    # The mean |x - y| of two independent Gaussian signals.
+    chance = math.sqrt(2 / math.pi * (x.var() + y.var()))
+    close = min(measures.epsilon, measures.lag_epsilon) < threshold
+    return chance if close and chance < _CHANCE_EPSILON_FACTOR * threshold else None
 
 
 def _bit(rule: PairReadout, measures: SyncMeasures) -> str:
@@ -91,9 +99,11 @@ def _distance_to_flip(rule: PairReadout, measures: SyncMeasures, bit: str) -> tu
     return min(distances)
 
 
-def _regime_obstacles(nodes: Mapping[str, NodeMeasures]) -> list[Obstacle]:
+def _regime_obstacles(nodes: Mapping[str, NodeMeasures], trace: Trace) -> list[Obstacle]:
     outer = [name for name, node in nodes.items() if node.regime == "outer cycle"]
     dead = [name for name, node in nodes.items() if node.regime == "dead"]
+    unplaced = [name for name in dead if f"{name}.vA" not in trace.channels]
+    dead = [name for name in dead if name not in unplaced]
     # At rest near 0 V, R5 outweighs the diode's inner slope. Elsewhere it has damped a scroll.
     at_zero = [name for name in dead if abs(nodes[name].offset) < 0.1]
     parked = [name for name in dead if name not in at_zero]
@@ -102,6 +112,11 @@ def _regime_obstacles(nodes: Mapping[str, NodeMeasures]) -> list[Obstacle]:
         (outer, "outer cycle", "on the outer cycle, swinging from rail to rail. Raise R5, or raise the ESR."),
         (parked, "dead", "dead, at rest in the centre of a scroll. Lower R5, or lower the ESR."),
         (at_zero, "dead", "dead, at rest near 0 V. Raise R5 and lower the ESR, or load vA less."),
+        (
+            unplaced,
+            "dead",
+            "dead. Check the probe and the supply; then raise R5 if vA rests near 0 V, else lower it.",
+        ),
         (
             resting,
             "fixed point",
@@ -119,16 +134,14 @@ def _signal_obstacles(
     name: str, rule: PairReadout, measures: SyncMeasures, trace: Trace, nodes: Mapping[str, NodeMeasures]
 ) -> list[Obstacle]:
     cycles = min(nodes[node].frequency for node in rule.nodes) * trace.duration
-    if cycles < _FEWEST_CYCLES:
+    if cycles < FEWEST_CYCLES:
         sentence = (
             f"The window holds {cycles:.0f} cycles of {listed(rule.nodes)}, and a verdict needs "
-            f"{_FEWEST_CYCLES}. Lengthen simulation.window."
+            f"{FEWEST_CYCLES}. Lengthen simulation.window, or the capture."
         )
         return [Obstacle("too few cycles", sentence)]
-    # The mean |x - y| of two independent Gaussian signals.
-    chance = math.sqrt(2 / math.pi * sum(trace[channel].var() for channel in rule.channels))
-    close = min(measures.epsilon, measures.lag_epsilon) < rule.epsilon
-    if close and chance < _CHANCE_EPSILON_FACTOR * rule.epsilon:
+    first, second = rule.channels
+    if (chance := too_weak_to_tell(measures, trace[first], trace[second], rule.epsilon)) is not None:
         sentence = (
             f"{listed(rule.nodes)} are almost dead: unrelated signals this small would give "
             f"ε = {chance:.2g} {rule.unit}, too near the threshold of {rule.epsilon:g}. "

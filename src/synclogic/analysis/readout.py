@@ -12,7 +12,7 @@ from synclogic.analysis.regime import (
     measure_neuron,
     measure_node,
 )
-from synclogic.analysis.rows import UNDECIDED, NeuronReadout, Obstacle, Readout, RowResult
+from synclogic.analysis.rows import UNDECIDED, NeuronReadout, Obstacle, Readout, RowResult, listed
 from synclogic.analysis.spike_readout import read_spikes
 from synclogic.design.chua import ChuaDesign, ChuaOscillator
 from synclogic.design.columns import Column
@@ -45,10 +45,11 @@ def read_row(design: Design, row: str, trace: Trace, position: int = 0) -> RowRe
     for (name, rule), wanted in zip(design.outputs.items(), expected, strict=True):
         found: tuple[Readout | NeuronReadout, list[Obstacle]]
         if isinstance(rule, SpikeReadout):
-            found = read_spikes(name, rule, wanted, even, neurons, onset)
+            scale = design.time_scale(rule.node)
+            found = read_spikes(name, rule, wanted, _on_own_clock(even, scale), neurons, onset * scale)
         else:
             assert isinstance(rule, PairReadout)
-            relevant = {node: oscillators[node] for node in _relevant_nodes(design, rule, row)}
+            relevant = {node: oscillators[node] for node in _relevant_nodes(design, rule, row, even)}
             found = read_pair(name, rule, wanted, even, relevant)
         readouts.append(found[0])
         obstacles += found[1]
@@ -78,17 +79,49 @@ def with_warnings(design: Design, result: RowResult, trace: Trace) -> RowResult:
     # The outer cycle overloads everything, and is already reported.
     if isinstance(design, ChuaDesign) and UNDECIDED not in result.output:
         warnings += overload_warnings(design, result.inputs, trace)
+    warnings += _unchecked(design, result.inputs, trace)
     return replace(result, warnings=tuple(warnings))
 
 
-def _relevant_nodes(design: Design, rule: object, row: str) -> Iterable[str]:
+def _on_own_clock(trace: Trace, scale: float) -> Trace:
+    """Spikes coincide within a neuron's milliseconds, which beside a circuit are not those of the trace."""
+    if scale == 1:
+        return trace
+    spikes = {channel: times * scale for channel, times in trace.spikes.items()}
+    return Trace(trace.time * scale, trace.channels, trace.units, spikes)
+
+
+def _unchecked(design: Design, row: str, trace: Trace) -> list[str]:
+    """What a capture with few channels leaves unknown."""
+    pairs = [node for rule in design.outputs.values() if isinstance(rule, PairReadout) for node in rule.nodes]
+    chua = _chua_upstream(design, pairs, row)
+    warnings = []
+    if absent := [name for name in chua if not _is_recorded(name, trace)]:
+        warnings.append(
+            f"{listed(absent)}: not recorded, so not checked for being dead or on the outer cycle."
+        )
+    if no_v_a := [name for name in chua if name not in absent and f"{name}.vA" not in trace.channels]:
+        warnings.append(
+            f"{listed(no_v_a)}: vA was not recorded. vB shows a dead oscillator and the outer cycle, but not "
+            "whether a scroll is single or double, nor whether the diode's op-amps are overloaded."
+        )
+    return warnings
+
+
+def _chua_upstream(design: Design, nodes: Iterable[str], row: str) -> list[str]:
+    return [name for name in design.upstream(nodes, row) if isinstance(design.nodes[name], ChuaOscillator)]
+
+
+def _is_recorded(node: str, trace: Trace) -> bool:
+    return f"{node}.vA" in trace.channels or f"{node}.vB" in trace.channels
+
+
+def _relevant_nodes(design: Design, rule: object, row: str, trace: Trace) -> Iterable[str]:
     """Those whose regime can void a bit. A resting column may be a relay, but no Chua circuit should rest."""
     if isinstance(rule, SpikeReadout):
         return (rule.node, *rule.levels)
     assert isinstance(rule, PairReadout)
-    chua = [
-        name for name in design.upstream(rule.nodes, row) if isinstance(design.nodes[name], ChuaOscillator)
-    ]
+    chua = [name for name in _chua_upstream(design, rule.nodes, row) if _is_recorded(name, trace)]
     return dict.fromkeys([*chua, *rule.nodes])
 
 
@@ -98,7 +131,9 @@ def _measured_nodes(design: Design, row: str, trace: Trace) -> list[str]:
         channel.partition(".")[0] for channel in design.recorded_channels() if channel not in trace.channels
     }
     wanted = {channel.partition(".")[0] for channel in trace.channels} - missing
-    wanted.update(node for rule in design.outputs.values() for node in _relevant_nodes(design, rule, row))
+    wanted.update(
+        node for rule in design.outputs.values() for node in _relevant_nodes(design, rule, row, trace)
+    )
     return [name for name in design.nodes if name in wanted]
 
 

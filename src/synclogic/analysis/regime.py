@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import fft
 
+from synclogic.analysis.noise import noise_level, rms_above_noise
 from synclogic.analysis.spikes import spike_times
 from synclogic.analysis.sync import refined_maxima
 from synclogic.trace import Array, Trace
@@ -21,6 +22,8 @@ _FADING_RMS = 0.02
 # A scroll's vB stays under 0.15. The bar for vA is low so that a weaker op-amp cannot slip under it.
 _OUTER_VA_PEAK = 0.45
 _OUTER_VB_PEAK = 0.25
+# With one voltage alone the bar is higher: a driven vB reaches 0.25, and a scroll's vA 0.55.
+_OUTER_PEAK_ALONE = {"vA": 0.75, "vB": 0.4}
 
 # Noise alone moves a resting column by a tenth of this, in mV; a rhythm is several times as large.
 _FIXED_POINT_RMS = 0.25
@@ -31,11 +34,13 @@ _REPEAT_TOLERANCE = 0.01
 # Noise moves the peaks of a column's limit cycle by a few percent.
 _COLUMN_REPEAT_TOLERANCE = 0.05
 _FEWEST_REPEATS = 3
+# In units of a recording's noise: how far two equal peaks differ, and the band that it cannot cross.
+_NOISE_ON_PEAKS, _NOISE_BAND = 1.6, 3.0
 
 
 @dataclass(frozen=True)
 class NodeMeasures:
-    """One oscillator's regime and size. For a column, y in mV stands for both vA and vB."""
+    """One oscillator's regime and size. A column's y in mV, or a lone voltage, stands for vA and vB."""
 
     regime: Regime
     amplitude: float
@@ -88,33 +93,49 @@ def measure_column(trace: Trace, node: str) -> NodeMeasures:
 
 
 def measure_node(trace: Trace, node: str, *, swing: float = 13.5) -> NodeMeasures:
-    """Classify `node` from its channels `NODE.vA` and `NODE.vB`. `swing` is where its op-amps saturate."""
+    """Classify `node` from its channels `NODE.vA` and `NODE.vB`. `swing` is where its op-amps saturate.
+
+    If only one was recorded it stands for both. vB alone cannot tell the scrolls apart, and is "irregular".
+    """
     even = trace.uniform()
-    v_a, v_b = even[f"{node}.vA"], even[f"{node}.vB"]
+    recorded = [terminal for terminal in ("vA", "vB") if f"{node}.{terminal}" in even.channels] or ["vB"]
+    v_a, v_b = even[f"{node}.{recorded[0]}"], even[f"{node}.{recorded[-1]}"]
     centred = v_b - v_b.mean()
-    amplitude = _rms(centred)
+    amplitude, noise = _rms(centred), noise_level(centred)
     highest, lowest, offset = float(v_a.max()), float(v_a.min()), float(v_a.mean())
     peak = max(highest, -lowest)
-    if _dies_out(centred, swing):
+    if _dies_out(centred, swing, noise):
         return NodeMeasures("dead", amplitude, 0.0, peak, offset, None)
 
-    period = _repeat_length(cycle_peaks(centred), _REPEAT_TOLERANCE * np.sqrt(2) * amplitude)
+    period, reach = orbit_period(centred, noise), float(np.abs(centred).max())
+    if len(recorded) == 2:
+        outer = peak > _OUTER_VA_PEAK * swing and reach > _OUTER_VB_PEAK * swing
+    else:
+        outer = reach > _OUTER_PEAK_ALONE[recorded[0]] * swing
     regime: Regime
-    if peak > _OUTER_VA_PEAK * swing and np.abs(centred).max() > _OUTER_VB_PEAK * swing:
+    if outer:
         regime = "outer cycle"
     elif period is not None:
         regime = "periodic"
+    elif "vA" not in recorded:
+        regime = "irregular"
     elif min(highest, -lowest) > peak / 2:
         regime = "double scroll"
     else:
         regime = "single scroll"
-    return NodeMeasures(regime, amplitude, _main_frequency(centred, even.interval), peak, offset, period)
+    return NodeMeasures(regime, amplitude, main_frequency(centred, even.interval), peak, offset, period)
 
 
-def cycle_peaks(values: Array) -> Array:
+def orbit_period(centred: Array, noise: float) -> int | None:
+    """The number of cycles after which the peaks repeat, as far as `noise` of that RMS lets one see."""
+    tolerance = np.hypot(_REPEAT_TOLERANCE * np.sqrt(2) * _rms(centred), _NOISE_ON_PEAKS * noise)
+    return _repeat_length(cycle_peaks(centred, noise), tolerance)
+
+
+def cycle_peaks(values: Array, noise: float = 0.0) -> Array:
     """The maximum of each whole cycle. A cycle starts when the signal rises through a band about its mean."""
     centred = values - values.mean()
-    outside = np.flatnonzero(np.abs(centred) > 0.1 * _rms(centred))
+    outside = np.flatnonzero(np.abs(centred) > max(0.1 * _rms(centred), _NOISE_BAND * noise))
     above = centred[outside] > 0
     starts = outside[1:][above[1:] & ~above[:-1]]
     if len(starts) < 2:
@@ -128,9 +149,9 @@ def _rms(values: Array) -> float:
     return float(np.sqrt(np.square(values).mean()))
 
 
-def _dies_out(v_b: Array, swing: float) -> bool:
+def _dies_out(v_b: Array, swing: float, noise: float) -> bool:
     quarter = max(2, len(v_b) // 4)
-    early, late = float(v_b[:quarter].std()), float(v_b[-quarter:].std())
+    early, late = rms_above_noise(v_b[:quarter], noise), rms_above_noise(v_b[-quarter:], noise)
     return late < _DEAD_RMS * swing or late < min(_FADING_RMS * swing, early / 2)
 
 
@@ -141,7 +162,8 @@ def _repeat_length(peaks: Array, tolerance: float) -> int | None:
     return None
 
 
-def _main_frequency(centred: Array, interval: float) -> float:
+def main_frequency(centred: Array, interval: float) -> float:
+    """The centre of the strongest spectral line, in hertz."""
     size = fft.next_fast_len(len(centred), real=True)
     spectrum = fft.rfft(centred, size)
     power = spectrum.real**2 + spectrum.imag**2

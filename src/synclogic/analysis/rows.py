@@ -10,8 +10,9 @@ from synclogic.design.readouts import State
 UNDECIDED = "x"
 Measure = Literal["epsilon", "lag_epsilon", "gamma"]
 Cause = Literal[
-    "outer cycle", "dead", "fixed point", "silent", "too few cycles", "too weak", "no level", "wrong bit"
-]
+    "outer cycle", "dead", "fixed point", "silent", "too few cycles", "too weak", "no level", "wrong bit",
+    "poor capture",
+]  # fmt: skip
 
 
 class Obstacle(NamedTuple):

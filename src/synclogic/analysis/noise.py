@@ -1,0 +1,38 @@
+"""The white noise on a signal, in which a converter's rounding is included."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from synclogic.analysis.sync import analytic_signal
+from synclogic.trace import Array
+
+_FEWEST_SAMPLES, _MOST_SAMPLES = 64, 2048
+
+
+def noise_level(values: Array) -> float:
+    """Its RMS, from the median of the upper half of the spectrum, which a few lines there do not move."""
+    if len(values) < _FEWEST_SAMPLES:
+        return 0.0
+    part = values[-_MOST_SAMPLES:]
+    window = np.hanning(len(part))
+    power = np.abs(fft.rfft((part - part.mean()) * window)[len(part) // 4 :]) ** 2
+    # Each bin's power is exponentially distributed, with a median of ln 2 times its mean.
+    return math.sqrt(float(np.median(power)) / math.log(2) / float(np.square(window).sum()))
+
+
+def rms_above_noise(values: Array, noise: float) -> float:
+    """The RMS about the mean that is left when the noise is taken out, with room for the error in `noise`."""
+    return math.sqrt(max(0.0, float(values.var()) - (1.1 * noise) ** 2))
+
+
+def noise_epsilon(first: float, second: float) -> float:
+    """The ε of two equal signals with these levels of noise."""
+    return math.sqrt(2 / math.pi) * math.hypot(first, second)
+
+
+def noise_gamma(x: Array, y: Array) -> float:
+    """The share of γ that the noise on two signals takes away. It shakes a phase most where the signal is small."""
+    variance = sum(noise_level(v) ** 2 / np.maximum(np.abs(analytic_signal(v)) ** 2, 1e-30) for v in (x, y))
+    return 1 - float(np.exp(-variance / 2).mean())
