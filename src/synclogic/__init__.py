@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from synclogic.design.columns import Column, ColumnCoupling, ColumnInput, ColumnReadout
     from synclogic.design.loading import list_designs, load_design
     from synclogic.design.neurons import Neuron, NeuronInput, SpikeReadout
+    from synclogic.design.recording import Playback
+    from synclogic.design.scaled_links import ScaledCoupling, ScaledInput
     from synclogic.design.schema import Design, Simulation, Step
     from synclogic.design.writing import save_design
     from synclogic.drawing.build_files import save_build_sheet
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from synclogic.recordings.recording import Recording
     from synclogic.reproduction.saving import save_reproduction
     from synclogic.reproduction.scorecard import reproduce
+    from synclogic.results.analyze import AnalyzeResult
+    from synclogic.results.bench import BenchResult
     from synclogic.results.build import BuildSheet
     from synclogic.results.generalized import GeneralizedResult
     from synclogic.results.logic import CoefficientResult, CompileResult
@@ -36,6 +40,8 @@ if TYPE_CHECKING:
     from synclogic.results.verify import CompareResult, VerifyResult
     from synclogic.results.yields import YieldResult
     from synclogic.storage import load_result, save_result
+    from synclogic.studies.analyze import analyze
+    from synclogic.studies.bench import verify_recordings
     from synclogic.studies.build import build_sheet
     from synclogic.studies.circuits import build_circuit, netlist, verify_circuit
     from synclogic.studies.compare import compare
@@ -49,17 +55,18 @@ if TYPE_CHECKING:
     from synclogic.trace import Trace
 
 __all__ = [
-    "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator", "CoefficientResult", "Column",
-    "ColumnCoupling", "ColumnInput", "ColumnReadout", "CompareResult", "CompileResult", "Design",
-    "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput", "Recording",
-    "ReproduceResult", "RowResult", "Simulation", "SpikeReadout", "Step", "SweepResult", "SyncReadout",
-    "SynclogicError", "Trace", "TuneResult", "VerifyResult", "YieldResult", "build_circuit", "build_sheet",
-    "check_coefficients", "compare", "compile_logic", "doctor", "estimate_yield", "generalized_sync",
-    "judge", "list_designs", "load_design", "load_result", "measure_generalized_sync", "measure_node",
-    "measure_spike_sync", "measure_sync", "netlist", "plot", "read_recording", "reproduce",
-    "save_build_sheet", "save_design", "save_reproduction", "save_result", "save_schematic", "schematic",
-    "solve_coefficients", "spike_sync_over_time", "spike_times", "sweep", "sync_over_time", "tune",
-    "verify", "verify_circuit",
+    "AnalyzeResult", "BenchResult", "BuildSheet", "ChuaCoupling", "ChuaInput", "ChuaOscillator",
+    "CoefficientResult", "Column", "ColumnCoupling", "ColumnInput", "ColumnReadout", "CompareResult",
+    "CompileResult", "Design", "EngineError", "GeneralizedResult", "InputError", "Neuron", "NeuronInput",
+    "Playback", "Recording", "ReproduceResult", "RowResult", "ScaledCoupling", "ScaledInput", "Simulation",
+    "SpikeReadout", "Step", "SweepResult", "SyncReadout", "SynclogicError", "Trace", "TuneResult",
+    "VerifyResult", "YieldResult", "analyze", "build_circuit", "build_sheet", "check_coefficients",
+    "compare", "compile_logic", "doctor", "estimate_yield", "generalized_sync", "judge", "list_designs",
+    "load_design", "load_result", "measure_generalized_sync", "measure_node", "measure_spike_sync",
+    "measure_sync", "netlist", "plot", "read_recording", "reproduce", "save_build_sheet", "save_design",
+    "save_reproduction", "save_result", "save_schematic", "schematic", "solve_coefficients",
+    "spike_sync_over_time", "spike_times", "sweep", "sync_over_time", "tune", "verify", "verify_circuit",
+    "verify_recordings",
 ]  # fmt: skip
 
 _NAMES_BY_MODULE = {
@@ -72,6 +79,8 @@ _NAMES_BY_MODULE = {
     "design.columns": ("Column", "ColumnCoupling", "ColumnInput", "ColumnReadout"),
     "design.loading": ("list_designs", "load_design"),
     "design.neurons": ("Neuron", "NeuronInput", "SpikeReadout"),
+    "design.recording": ("Playback",),
+    "design.scaled_links": ("ScaledCoupling", "ScaledInput"),
     "design.schema": ("Design", "Simulation", "Step"),
     "design.writing": ("save_design",),
     "drawing.build_files": ("save_build_sheet",),
@@ -82,6 +91,8 @@ _NAMES_BY_MODULE = {
     "recordings.recording": ("Recording",),
     "reproduction.saving": ("save_reproduction",),
     "reproduction.scorecard": ("reproduce",),
+    "results.analyze": ("AnalyzeResult",),
+    "results.bench": ("BenchResult",),
     "results.build": ("BuildSheet",),
     "results.generalized": ("GeneralizedResult",),
     "results.logic": ("CoefficientResult", "CompileResult"),
@@ -91,6 +102,8 @@ _NAMES_BY_MODULE = {
     "results.verify": ("CompareResult", "VerifyResult"),
     "results.yields": ("YieldResult",),
     "storage": ("load_result", "save_result"),
+    "studies.analyze": ("analyze",),
+    "studies.bench": ("verify_recordings",),
     "studies.build": ("build_sheet",),
     "studies.circuits": ("build_circuit", "netlist", "verify_circuit"),
     "studies.compare": ("compare",),

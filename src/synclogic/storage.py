@@ -1,6 +1,7 @@
 """Results on disk: the folder that `--out` writes."""
 
 import json
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,7 +15,9 @@ from synclogic.design.schema import Design
 from synclogic.design.spec import explain
 from synclogic.errors import InputError
 from synclogic.files import PathLike, atomic_writer, read_text, write_text
+from synclogic.results.analyze import AnalyzeResult
 from synclogic.results.base import FORMAT
+from synclogic.results.bench import BenchResult
 from synclogic.results.build import BuildSheet
 from synclogic.results.reproduce import ReproduceResult
 from synclogic.results.sweep import SweepResult
@@ -25,10 +28,11 @@ from synclogic.trace import Trace, unit_of
 
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
+TRACE_FILE = "trace.csv"
 _LONGEST_ROW_IN_A_NAME = 128
 _LARGEST_FILE = 1 << 30
 
-StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult
+StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult | AnalyzeResult
 _KINDS: dict[str, type[StoredResult | BuildSheet | ReproduceResult]] = {
     kind.model_fields["kind"].default: kind for kind in (*get_args(StoredResult), BuildSheet, ReproduceResult)
 }
@@ -42,6 +46,10 @@ def save_result(result: StoredResult, folder: PathLike) -> None:
             _save_traces(each, folder / each.engine)
     elif isinstance(result, VerifyResult):
         _save_traces(result, folder)
+        for each in result.engines[1:]:
+            _save_traces(each, folder / each.engine)
+    elif isinstance(result, AnalyzeResult) and result.trace is not None:
+        result.trace.to_csv(folder / TRACE_FILE)
     elif isinstance(result, SweepResult):
         _save_sweep_tables(result, folder)
     write_text(folder / RESULT_FILE, result.to_json() + "\n")
@@ -59,7 +67,8 @@ def _save_report(result: StoredResult, folder: Path) -> None:
         for name, png in pictures.items():
             with atomic_writer(folder / f"{name}.png") as file:
                 file.write(png)
-    write_text(folder / REPORT_FILE, report_html(result, result.definition, pictures))
+    design = None if isinstance(result, AnalyzeResult) else result.definition
+    write_text(folder / REPORT_FILE, report_html(result, design, pictures))
 
 
 def _save_sweep_tables(result: SweepResult, folder: Path) -> None:
@@ -100,14 +109,36 @@ def load_result(path: PathLike) -> StoredResult | BuildSheet | ReproduceResult:
             f"{file}: is not a result in format {FORMAT} of {', '.join(_KINDS)}. "
             "Name a result.json from --out, or upgrade synclogic."
         )
+    kind = BenchResult if data.get("engine") == "bench" else _KINDS[data["kind"]]
     try:
-        result = _KINDS[data["kind"]].model_validate(data)
+        result = kind.model_validate(data)
     except ValidationError as error:
         raise explain(error, str(file)) from None
-    if isinstance(result, CompareResult):
-        engines = {name: _with_traces(getattr(result, name), file.parent / name) for name in ("ode", "spice")}
-        return result.model_copy(update=engines)
+    if isinstance(result, AnalyzeResult):
+        return _with_recording(result, file.parent / TRACE_FILE)
+    if isinstance(result, CompareResult | BenchResult):
+        simulations = filter(None, (result.ode, result.spice))
+        engines = {str(each.engine): _with_traces(each, file.parent / each.engine) for each in simulations}
+        result = result.model_copy(update=engines)
     return _with_traces(result, file.parent) if isinstance(result, VerifyResult) else result
+
+
+def _with_recording(result: AnalyzeResult, file: Path) -> AnalyzeResult:
+    if not file.exists():
+        return result
+    try:
+        with (
+            file.open(encoding="utf-8") as text,
+            warnings.catch_warnings(action="ignore"),
+        ):  # of an empty file
+            table = np.loadtxt(text, delimiter=",", skiprows=1, ndmin=2)
+        if table.shape != (result.samples, len(result.channels) + 1):
+            raise ValueError(f"it has {len(table):,} rows of {table.shape[1]}")
+        channels = dict(zip(result.channels, table.T[1:], strict=True))
+        trace = Trace(table[:, 0], channels, {name: each.unit for name, each in result.measures.items()})
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file}: is not as --out wrote it ({error}). Run the command again.") from None
+    return result.model_copy(update={"trace": trace})
 
 
 def _trace_files(result: VerifyResult, folder: Path) -> list[Path]:

@@ -9,6 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from synclogic.cli import design_commands, study_commands, verify_commands
+from synclogic.cli.analyze_command import analyze_command
 from synclogic.cli.build_command import build_command
 from synclogic.cli.generalized_command import generalized_command
 from synclogic.cli.logic_commands import coefficients_command, compile_command
@@ -32,6 +33,7 @@ app.command("compare")(verify_commands.compare_command)
 app.command("yield")(study_commands.yield_command)
 app.command("sweep")(study_commands.sweep_command)
 app.command("tune")(study_commands.tune_command)
+app.command("analyze")(analyze_command)
 app.command("generalized")(generalized_command)
 app.command("compile")(compile_command)
 app.command("coefficients")(coefficients_command)

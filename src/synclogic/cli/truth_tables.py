@@ -6,6 +6,7 @@ from rich.text import Text
 from synclogic.analysis.regime import NeuronMeasures, NodeMeasures
 from synclogic.analysis.rows import UNDECIDED, NeuronReadout, Readout
 from synclogic.cli.output import new_table, say, show_table
+from synclogic.results.bench import BenchResult
 from synclogic.results.verify import CompareResult, VerifyResult
 
 
@@ -13,6 +14,8 @@ def show_verify(result: VerifyResult) -> None:
     say(f"{result.design}: {result.method}\n", "bold")
     show_table(_word_table(result) if result.is_wide else _bit_table(result))
     say_paragraph(result.remarks)
+    if isinstance(result, BenchResult) and result.agreement:
+        say_paragraph([*_by_row(result.differences), result.agreement])
     say_verdict(result.verdict, good=result.passed)
 
 
@@ -69,10 +72,14 @@ def show_compare(result: CompareResult) -> None:
     show_table(bits)
     say_paragraph(ode.remarks, "ODE    ")
     say_paragraph(spice.remarks, "SPICE  ")
-    say_paragraph([f"Row {row}: {each}" for row, found in result.differences.items() for each in found])
+    say_paragraph(_by_row(result.differences))
     say_verdict(f"ODE    {ode.verdict}", good=ode.passed)
     say_verdict(f"SPICE  {spice.verdict}", good=spice.passed)
     say_verdict(result.verdict, good=result.agree)
+
+
+def _by_row(differences: dict[str, tuple[str, ...]]) -> list[str]:
+    return [f"Row {row}: {each}" for row, found in differences.items() for each in found]
 
 
 def say_paragraph(sentences: list[str], prefix: str = "") -> None:

@@ -1,12 +1,15 @@
 """Commands that simulate one design, or check that they can."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import synclogic
 from synclogic.cli import options
+from synclogic.cli.analyze_command import RemoveOffset, SampleRate
 from synclogic.cli.output import check_out_folder, finish, note, progress_display, say
+from synclogic.errors import InputError
 
 
 def verify_command(
@@ -22,17 +25,61 @@ def verify_command(
     uncoupled: Annotated[
         bool, typer.Option("--uncoupled", help="The control: no couplings, or no adaptation.")
     ] = False,
+    recordings: Annotated[
+        Path | None,
+        typer.Option(
+            "--recordings",
+            metavar="DIR",
+            help="Judge a built board from captures such as row-01.csv. With --out it is set beside SPICE and "
+            "the ODE; --engine ode leaves SPICE out.",
+        ),
+    ] = None,
+    probes: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="CH1=A1.vB", help="Where a recorded channel was taken. Repeatable."),
+    ] = None,
+    sample_rate: SampleRate = None,
+    remove_offset: RemoveOffset = False,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
     timeout: options.Timeout = None,
     as_json: options.AsJson = False,
     out: options.OutFolder = None,
 ) -> None:
-    """Simulate the truth table and judge it."""
+    """Simulate the truth table, or read it from recordings, and judge it."""
     from synclogic.cli.truth_tables import show_verify
 
     loaded = synclogic.load_design(design, options.assignments(settings))
     check_out_folder(out)
+    if recordings is not None:
+        from synclogic.studies.channel_names import split_list
+
+        simulating = {
+            "--random-rows": random_rows is not None,
+            "--sequence": sequence,
+            "--uncoupled": uncoupled,
+        }
+        _refuse(simulating, "is for simulations. Leave it out with --recordings.")
+        if out is not None and out.resolve() == recordings.resolve():
+            raise InputError(
+                f"--out: {out} holds the captures, which would be overwritten. Name another folder."
+            )
+        places = options.assignments(
+            [p for text in probes or () for p in split_list(text)], "--map", "CH1=A1.vB"
+        )
+        with progress_display(f"Judging the captures of {loaded.name}") as progress:
+            board = synclogic.verify_recordings(
+                loaded, recordings, probes=places, rows=rows, sample_rate=sample_rate, remove_offset=remove_offset,
+                beside=engine or ("spice" if out or opamp else None), opamp=opamp, seed=seed, jobs=jobs,
+                timeout=timeout, progress=progress,
+            )  # fmt: skip
+        finish(board, show_verify, good=board.passed, as_json=as_json, out=out)
+    recorded = {
+        "--map": bool(probes),
+        "--sample-rate": sample_rate is not None,
+        "--remove-offset": remove_offset,
+    }
+    _refuse(recorded, "is for captures. Add --recordings DIR, or leave it out.")
     with progress_display(f"Verifying {loaded.name}") as progress:
         result = synclogic.verify(
             loaded, engine=engine, opamp=opamp, rows=rows, random_rows=random_rows, sequence=sequence,
@@ -41,6 +88,12 @@ def verify_command(
     if opamp is not None and result.opamp is None:
         note("Note: --opamp is for SPICE. The ODE takes its op-amps from the design's gbw and headroom.")
     finish(result, show_verify, good=result.passed, as_json=as_json, out=out)
+
+
+def _refuse(given: dict[str, bool], reason: str) -> None:
+    for option, is_given in given.items():
+        if is_given:
+            raise InputError(f"{option}: {reason}")
 
 
 def compare_command(

@@ -51,6 +51,8 @@ def attractors(results: Sequence[VerifyResult]) -> Figure:
         for node, colour in zip(_rule(panel).nodes, (BLUE, ORANGE), strict=True):
             if {f"{node}.vA", f"{node}.vB"} <= shown.channels.keys():
                 axes.plot(shown[f"{node}.vA"], shown[f"{node}.vB"], colour, lw=0.35, alpha=0.75, label=node)
+        if not axes.lines:
+            axes.text(0.5, 0.5, "needs vA and vB", color=GREY, ha="center", transform=axes.transAxes)
         axes.set(xlabel="vA (V)", ylabel="vB (V)")
 
     return panel_grid(results, draw)

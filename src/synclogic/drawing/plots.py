@@ -6,9 +6,11 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from synclogic.design.columns import ColumnDesign
+from synclogic.design.mixed import MixedDesign
 from synclogic.design.neurons import NeuronDesign
-from synclogic.drawing import neuron_plots, pair_plots, study_plots, sweep_plots
+from synclogic.drawing import mixed_plots, neuron_plots, pair_plots, recording_plots, study_plots, sweep_plots
 from synclogic.errors import InputError, suggest
+from synclogic.results.analyze import AnalyzeResult
 from synclogic.results.base import Result
 from synclogic.results.sweep import SweepResult
 from synclogic.results.tune import TuneResult
@@ -21,7 +23,7 @@ def plot(result: Result, name: str | None = None) -> Figure:
 
     `verify` and `compare` have "traces" and "course"; for pairs "xy", for circuits "attractors", and for
     neurons "spikes". `sweep` has "bifurcation", "lyapunov", "regime" and "window". `yield` has
-    "sensitivities", and `tune` has "history".
+    "sensitivities", and `tune` has "history". `analyze` has "channels" and "spectra", and with a pair "pair".
     """
     available = plotters(result)
     if not available:
@@ -42,7 +44,11 @@ def plotters(result: Result) -> dict[str, Callable[[], Figure]]:
             of_traces = [neuron_plots.spikes, neuron_plots.traces, neuron_plots.course]
         elif isinstance(result.definition, ColumnDesign):
             of_traces.remove(pair_plots.attractors)
+        elif isinstance(result.definition, MixedDesign):
+            of_traces = [mixed_plots.traces]
         return {draw.__name__: partial(draw, result.engines) for draw in of_traces}
+    if isinstance(result, AnalyzeResult):
+        return recording_plots.plotters(result)
     if isinstance(result, SweepResult):
         wanted = {
             sweep_plots.bifurcation: len(result.axes) == 1,

@@ -30,6 +30,13 @@ _CAPTIONS = {
         "Over time",
         "The measures in a sliding window, which shows whether a bit is steady.",
     ),
+    "channels": ("Channels", "On the left the whole recording, and on the right its last cycles."),
+    "pair": (
+        "The pair",
+        "In XY mode a thin diagonal is complete synchronization, a band or a ring is phase synchronization, "
+        "and a filled cloud is none. Beside it are γ and ε in a sliding window, with their thresholds dashed.",
+    ),
+    "spectra": ("Spectra", "Sharp lines are a cycle, a broad hump is chaos, and a level floor is noise."),
     "bifurcation": (
         "Bifurcation diagram",
         "One line is a cycle, a few are its doublings, and a band is chaos.",
@@ -48,12 +55,12 @@ _CAPTIONS = {
 }
 
 
-def report_html(result: Result, design: Design, pictures: Mapping[str, bytes]) -> str:
-    """The page for a result of `design`. `pictures` are its plots as PNG, by name."""
+def report_html(result: Result, design: Design | None, pictures: Mapping[str, bytes]) -> str:
+    """The page for a result of `design`, or of none. `pictures` are its plots as PNG, by name."""
     left_out = 0
     if isinstance(result, VerifyResult | CompareResult) and pictures:
         left_out = len(result.engines[0].rows) - len(plotted_rows(result.engines))
-    sheets = schematic_svgs(design) if len(design.nodes) <= _MOST_NODES_DRAWN else {}
+    sheets = schematic_svgs(design) if design and len(design.nodes) <= _MOST_NODES_DRAWN else {}
     return render(
         "report.html",
         result=result,

@@ -1,7 +1,7 @@
 """The results of `verify` and `compare`."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -39,9 +39,11 @@ def partial_text(design: Design, rows: Sequence[str]) -> str:
 class VerifyResult(Result):
     """A truth table as simulated. `traces` holds the judged window of each of `rows`."""
 
+    origin: ClassVar[str] = "simulated"
+
     kind: Literal["verify"] = "verify"
     design: str
-    engine: Engine
+    engine: Engine | Literal["bench"]
     opamp: str | None
     seed: int
     sequence: bool
@@ -87,7 +89,9 @@ class VerifyResult(Result):
     def verdict(self) -> str:
         """One sentence that starts with PASS or FAIL."""
         right = sum(row.passed for row in self.rows)
-        notes = [f"{'PASS' if self.passed else 'FAIL'}: {right} of {len(self.rows)} simulated rows are right"]
+        notes = [
+            f"{'PASS' if self.passed else 'FAIL'}: {right} of {len(self.rows)} {self.origin} rows are right"
+        ]
         if undecided := sum(UNDECIDED in row.output for row in self.rows):
             notes.append(f"{undecided} undecided")
         if left_out := rows_left_out(self.definition, [row.inputs for row in self.rows]):

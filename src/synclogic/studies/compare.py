@@ -5,19 +5,20 @@ cheap: it is run on many seeds, and each SPICE figure must lie within the scatte
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from synclogic.analysis.rows import UNDECIDED, RowResult
 from synclogic.design.loading import DesignLike, load_chua
+from synclogic.design.schema import Design
 from synclogic.design.tolerances import DEFAULT_TOLERANCES, Drawer
 from synclogic.files import PathLike
 from synclogic.progress import Progress, silent, stages
 from synclogic.results.verify import CompareResult, VerifyResult
 from synclogic.studies.engines import Simulator
-from synclogic.studies.trials import Bench, Trial, simulated
+from synclogic.studies.trials import Bench, Table, Trial, simulated
 from synclogic.studies.verify import checked_seed, judgeable, verify
 from synclogic.workers import Workers
 
@@ -68,12 +69,7 @@ def compare(
         )  # fmt: skip
 
     spice, ode = run("spice", in_spice), run("ode", silent)
-    tables = [ode.rows]
-    drawer = Drawer.of(loaded, _ENGINE_OFFSETS)
-    boards = (drawer.board(seed, "compare", index) for index in range(1, ODE_SEEDS))
-    for table in bench.tables(Workers(1), (Trial(board.design, board.seed) for board in boards)):
-        tables.append(simulated(table))
-        in_ode(len(tables) / ODE_SEEDS)
+    tables = ode_scatter(loaded, bench, ode, in_ode)
     differences: dict[str, tuple[str, ...]] = defaultdict(tuple)
     for position, row in enumerate(spice.rows):
         if found := tuple(row_differences([table[position] for table in tables], row)):
@@ -88,32 +84,57 @@ def compare(
     )
 
 
-def row_differences(ode_rows: Sequence[RowResult], spice: RowResult) -> Iterator[str]:
-    """How one SPICE row differs from the same row on many ODE seeds, of which the first is its own."""
-    if spice.output != ode_rows[0].output:
-        alike = sum(row.output == spice.output for row in ode_rows)
+def ode_scatter(design: Design, bench: Bench, ode: VerifyResult, progress: Progress) -> list[Table]:
+    """The rows of `ode`, and those of other seeds."""
+    tables = [ode.rows]
+    drawer = Drawer.of(design, _ENGINE_OFFSETS)
+    boards = (drawer.board(ode.seed, "compare", index) for index in range(1, ODE_SEEDS))
+    for table in bench.tables(Workers(1), (Trial(board.design, board.seed) for board in boards)):
+        tables.append(simulated(table))
+        progress(len(tables) / ODE_SEEDS)
+    return tables
+
+
+def row_differences(
+    ode_rows: Sequence[RowResult],
+    other: RowResult,
+    where: str = "in SPICE",
+    noise: Mapping[str, float] | None = None,
+) -> Iterator[str]:
+    """How one row differs from the same row on many ODE seeds, of which the first is its own.
+
+    `noise` is how far a recording's noise moves `epsilon` and `gamma`.
+    """
+    if other.output != ode_rows[0].output:
+        alike = sum(row.output == other.output for row in ode_rows)
         yield (
-            f"The output is {ode_rows[0].output} in the ODE and {spice.output} in SPICE; "
-            f"{alike} of {len(ode_rows)} ODE seeds give {spice.output}."
+            f"The output is {ode_rows[0].output} in the ODE and {other.output} {where}; "
+            f"{alike} of {len(ode_rows)} ODE seeds give {other.output}."
         )
-    for name, node in spice.nodes.items():
+    for name, node in other.nodes.items():
         ode_nodes = [row.nodes[name] for row in ode_rows]
-        if node.regime not in {each.regime for each in ode_nodes}:
-            yield f"{name}'s regime is {ode_nodes[0].regime} in the ODE and {node.regime} in SPICE."
+        # vB alone does not show which scroll it is.
+        could_be = {"single scroll", "double scroll"} if node.regime == "irregular" else set()
+        if not {node.regime, *could_be} & {each.regime for each in ode_nodes}:
+            yield f"{name}'s regime is {ode_nodes[0].regime} in the ODE and {node.regime} {where}."
         # At the rails the size of the orbit depends on output resistance, which the ODE leaves out.
-        elif UNDECIDED not in spice.output and node.regime not in ("dead", "outer cycle"):
-            yield from _outliers(name, _NODE_STATISTICS, ode_nodes, node)
-    for position, readout in enumerate(spice.readouts):
+        elif UNDECIDED not in other.output and node.regime not in ("dead", "outer cycle"):
+            yield from _outliers(name, _NODE_STATISTICS, ode_nodes, node, where)
+    statistics = {
+        field: allowance._replace(absolute=allowance.absolute + (noise[field] if noise else 0.0))
+        for field, allowance in _PAIR_STATISTICS.items()
+    }
+    for position, readout in enumerate(other.readouts):
         if readout.bit != UNDECIDED:
             ode_readouts = [row.readouts[position] for row in ode_rows]
-            yield from _outliers(f"output '{readout.name}'", _PAIR_STATISTICS, ode_readouts, readout)
+            yield from _outliers(f"output '{readout.name}'", statistics, ode_readouts, readout, where)
 
 
 def _outliers(
-    subject: str, statistics: dict[str, _Allowance], ode: Sequence[object], spice: object
+    subject: str, statistics: dict[str, _Allowance], ode: Sequence[object], other: object, where: str
 ) -> Iterator[str]:
     for field, allowance in statistics.items():
-        values, value = np.array([getattr(each, field) for each in ode]), getattr(spice, field)
+        values, value = np.array([getattr(each, field) for each in ode]), getattr(other, field)
         slack = (
             _DEVIATIONS_BEYOND_EXTREMES * values.std()
             + allowance.absolute
@@ -121,6 +142,6 @@ def _outliers(
         )
         if not values.min() - slack <= value <= values.max() + slack:
             yield (
-                f"The {allowance.label} of {subject} is {value:.4g}{allowance.unit} in SPICE, and "
+                f"The {allowance.label} of {subject} is {value:.4g}{allowance.unit} {where}, and "
                 f"{values.min():.4g} to {values.max():.4g}{allowance.unit} on {len(values)} ODE seeds."
             )

@@ -1,0 +1,113 @@
+"""A row from a capture of a built board: the simulation's read-out, and then the doubts that a scope adds."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from synclogic.analysis.channel import ChannelMeasures, measure_channel
+from synclogic.analysis.clipping import clipped_share
+from synclogic.analysis.conditioning import conditioned, without_offsets
+from synclogic.analysis.doubts import (
+    Doubt,
+    clipping_doubts,
+    closeness_doubts,
+    locking_doubts,
+    phase_doubts,
+    sampling_doubts,
+)
+from synclogic.analysis.readout import read_row, with_warnings
+from synclogic.analysis.rows import UNDECIDED, Readout, RowResult
+from synclogic.analysis.sync import measure_sync
+from synclogic.design.chua import ChuaDesign, SyncReadout
+from synclogic.design.timing import timing_of
+from synclogic.trace import Trace
+
+# An orbit takes about this many periods of the L-C2 tank.
+_ORBIT_PERIODS = 1.25
+_FREQUENCY_FACTOR = 2.0
+
+
+def read_capture(
+    design: ChuaDesign, row: str, capture: Trace, position: int = 0, *, remove_offset: bool = False
+) -> tuple[RowResult, Trace]:
+    """The row, and the trace that was judged: `capture`, averaged down to a simulation's grid."""
+    trace = conditioned(capture, timing_of(design).interval)
+    if remove_offset:  # not vA's, which tells the scrolls apart
+        compared = {channel for rule in design.outputs.values() for channel in rule.channels}
+        centred = without_offsets(trace)
+        channels = {name: (centred if name in compared else trace)[name] for name in trace.channels}
+        trace = Trace(trace.time, channels)
+    measures = {
+        name: measure_channel(trace, name, file_interval=capture.interval, clipped=clipped_share(values))
+        for name, values in capture.channels.items()
+    }
+    result = with_warnings(design, read_row(design, row, trace, position), trace)
+    for index, rule in enumerate(design.outputs.values()):
+        doubts = _capture_doubts(design, rule, capture.interval, measures)
+        if result.output[index] != UNDECIDED and not any(doubt.grave for doubt in doubts):
+            doubts += _reading_doubts(design, rule, trace, measures)
+        result = _with_doubts(result, index, doubts)
+    return result, trace
+
+
+def _capture_doubts(
+    design: ChuaDesign, rule: SyncReadout, interval: float, measures: Mapping[str, ChannelMeasures]
+) -> list[Doubt]:
+    doubts = []
+    for node, name in zip(rule.nodes, rule.channels, strict=True):
+        doubts += clipping_doubts(name, measures[name])
+        # By the design's own speed, because an aliased signal looks slow and well sampled.
+        doubts += sampling_doubts(name, _ORBIT_PERIODS * design.nodes[node].period / interval)
+    return doubts
+
+
+def _reading_doubts(
+    design: ChuaDesign, rule: SyncReadout, trace: Trace, measures: Mapping[str, ChannelMeasures]
+) -> list[Doubt]:
+    first, second = rule.channels
+    pair = Trace(trace.time, {first: trace[first], second: trace[second]})
+    sync = measure_sync(pair, first, second)
+    doubts = closeness_doubts(pair, sync, (measures[first], measures[second]), rule.epsilon)
+    if sync.state(rule.epsilon, rule.gamma) == "none" and ("none" in rule.one) != ("phase" in rule.one):
+        doubts += locking_doubts(pair, sync.gamma, rule.gamma)
+    for node, name in zip(rule.nodes, rule.channels, strict=True):
+        found, meant = measures[name].frequency, 1 / (_ORBIT_PERIODS * design.nodes[node].period)
+        if rule.signal == "vB":
+            doubts += phase_doubts(name, measures[name])
+        if not 1 / _FREQUENCY_FACTOR < found / meant < _FREQUENCY_FACTOR:
+            sentence = (
+                f"{name} oscillates at {found:.3g} Hz, where the design has about {meant:.2g} Hz. "
+                "Check the probe, L and C2, and the capture's unit of time."
+            )
+            doubts.append(Doubt(sentence))
+    return doubts
+
+
+def _with_doubts(result: RowResult, index: int, doubts: list[Doubt]) -> RowResult:
+    """A grave doubt leaves the output at `index` undecided."""
+    mild = (doubt.sentence for doubt in doubts if not doubt.grave)
+    result = replace(result, warnings=tuple(dict.fromkeys((*result.warnings, *mild))))
+    if not (grave := [doubt.sentence for doubt in doubts if doubt.grave]):
+        return result
+    readouts = list(result.readouts)
+    readout = readouts[index]
+    assert isinstance(readout, Readout)
+    readouts[index] = replace(
+        readout,
+        bit=UNDECIDED,
+        state="undecided",
+        graded=None,
+        margin=None,
+        margin_measure=None,
+        cause="poor capture",
+    )
+    # What was said of the bit rested on the same capture.
+    about_the_bit = f"Output '{readout.name}' "
+    problems = (*grave, *(each for each in result.problems if not each.startswith(about_the_bit)))
+    return replace(
+        result,
+        output="".join(each.bit for each in readouts),
+        passed=False,
+        margin=None,
+        readouts=tuple(readouts),
+        problems=tuple(dict.fromkeys(problems)),
+    )

@@ -1,0 +1,82 @@
+"""The command that measures a recording."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import synclogic
+from synclogic.cli import options
+from synclogic.cli.output import check_out_folder, finish, new_table, say, show_table
+from synclogic.errors import InputError
+
+if TYPE_CHECKING:
+    from synclogic.results.analyze import AnalyzeResult
+
+SampleRate = Annotated[
+    str | None,
+    Option(
+        "--sample-rate", metavar="RATE", help="Samples per second, such as 100k, for a file with no times."
+    ),
+]
+RemoveOffset = Annotated[
+    bool, Option("--remove-offset", help="Compare the pair without its means, as if AC coupled.")
+]
+
+
+def analyze_command(
+    files: Annotated[
+        list[Path],
+        Argument(
+            metavar="FILE...", help="A scope's export, a table or a .raw file; or one for each channel."
+        ),
+    ],
+    channels: Annotated[
+        str | None,
+        Option("--channels", metavar="A,B", help="The pair. Default: the first two vB, or channels."),
+    ] = None,
+    sample_rate: SampleRate = None,
+    step: Annotated[
+        int | None, Option("--step", metavar="N", help="The run of a stepped simulation, from 1.")
+    ] = None,
+    plot: Annotated[
+        str | None, Option("--plot", metavar="NAME|N", help="The analysis in a .raw file that holds several.")
+    ] = None,
+    epsilon: Annotated[float, Option("--epsilon", metavar="VOLTS", help="The threshold of ε.")] = 0.1,
+    gamma: Annotated[float, Option("--gamma", metavar="INDEX", help="The threshold of γ.")] = 0.85,
+    swing: Annotated[
+        float, Option("--swing", metavar="VOLTS", help="Where the op-amps saturate, to tell an outer cycle.")
+    ] = 13.5,
+    remove_offset: RemoveOffset = False,
+    seed: Annotated[int, Option("--seed", metavar="N", help="Draws the surrogates.")] = 0,
+    as_json: options.AsJson = False,
+    out: options.OutFolder = None,
+) -> None:
+    """Measure a recording from a scope or another simulator."""
+    from synclogic.storage import TRACE_FILE
+
+    check_out_folder(out)
+    if out is not None and (out / TRACE_FILE).resolve() in [file.resolve() for file in files]:
+        raise InputError(
+            f"--out: {out / TRACE_FILE} is the recording, and would be overwritten. Name another folder."
+        )
+    result = synclogic.analyze(
+        files, channels=channels, sample_rate=sample_rate, step=step, plot=plot, epsilon=epsilon, gamma=gamma,
+        swing=swing, remove_offset=remove_offset, seed=seed,
+    )  # fmt: skip
+    finish(result, _show, good=True, as_json=as_json, out=out)
+
+
+def _show(result: "AnalyzeResult") -> None:
+    from synclogic.cli.truth_tables import say_paragraph
+
+    say(f"{result.title}: {result.extent}\n", "bold")
+    for lines in (result.channel_table, [result.pair_figures]):
+        if lines[0]:
+            table = new_table(*(name if name in ("channel", "regime") else f">{name}" for name in lines[0]))
+            for line in lines:
+                table.add_row(*line.values())
+            show_table(table)
+    say_paragraph(result.notes)
+    say_paragraph(list(result.warnings), "Warning: ")
+    say(result.verdict, "bold")

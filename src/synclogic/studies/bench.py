@@ -1,0 +1,149 @@
+"""Judge a built board from a capture of each row, and set it beside its simulations."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from synclogic.analysis.bench_readout import read_capture
+from synclogic.analysis.conditioning import MOST_SAMPLES
+from synclogic.analysis.noise import noise_epsilon, noise_gamma, noise_level
+from synclogic.analysis.rows import RowResult
+from synclogic.analysis.sync import FEWEST_SAMPLES
+from synclogic.design.chua import ChuaDesign
+from synclogic.design.loading import DesignLike, load_chua
+from synclogic.errors import EngineError, InputError
+from synclogic.files import PathLike
+from synclogic.progress import Progress, silent, stages
+from synclogic.recordings.reading import read_recording
+from synclogic.results.bench import BenchResult, Capture
+from synclogic.studies.captures import checked_places, files_by_row, probes_of
+from synclogic.studies.compare import ode_scatter, row_differences
+from synclogic.studies.engines import Simulator
+from synclogic.studies.trials import Bench
+from synclogic.studies.verify import checked_seed, judgeable, verify
+from synclogic.trace import Trace
+
+
+def verify_recordings(
+    design: DesignLike,
+    folder: PathLike,
+    *,
+    probes: Mapping[str, str] | None = None,
+    rows: str | Iterable[str] | None = None,
+    sample_rate: float | str | None = None,
+    remove_offset: bool = False,
+    beside: str | None = None,
+    opamp: PathLike | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress = silent,
+) -> BenchResult:
+    """Read each row's bits from its capture in `folder`, such as `row-01.csv`, as from a simulation.
+
+    `probes` says where channels were taken, like {"CH1": "A1.vB"}; without it they go by their names, or if
+    there are just two, are the read-out's pair in order. `remove_offset` takes the means off that pair.
+    `beside` is "spice" to compare the board with SPICE and the ODE, or "ode" for that alone; the remaining
+    arguments are then those of `verify`.
+    """
+    loaded, seed = load_chua(design, "a board to record"), checked_seed(seed)
+    judgeable(loaded)
+    beside = beside and beside.strip().lower()
+    if beside not in (None, "ode", "spice"):
+        raise InputError(f"--engine: {beside!r} cannot stand beside recordings. Give spice or ode.")
+    selected, given = loaded.select_rows(rows), checked_places(loaded, probes or {})
+    reading, simulating = stages(progress, 1, 4) if beside else (progress, silent)
+
+    judged, traces, captures = [], [], []
+    for position, files in enumerate(files_by_row(loaded, selected, Path(folder))):
+        row, trace, capture = _judge(
+            loaded, selected[position], position, files, given, sample_rate, remove_offset
+        )
+        judged.append(row)
+        traces.append(trace)
+        captures.append(capture)
+        reading(len(judged) / len(selected))
+    result = BenchResult(
+        design=loaded.name,
+        engine="bench",
+        opamp=None,
+        seed=seed,
+        sequence=bool(loaded.steps),
+        uncoupled=False,
+        passed=all(row.passed for row in judged),
+        rows=tuple(judged),
+        definition=loaded,
+        traces=tuple(traces),
+        captures=tuple(captures),
+        offset_removed=remove_offset,
+    )
+    if beside is None:
+        return result
+
+    chosen = None if loaded.steps else selected
+    in_spice, in_ode = stages(simulating, 6, 1)
+    spice = None
+    try:
+        if beside == "spice":
+            spice = verify(
+                loaded, engine="spice", opamp=opamp, rows=chosen, seed=seed, jobs=jobs, timeout=timeout,
+                progress=in_spice,
+            )  # fmt: skip
+    except EngineError as error:
+        raise EngineError(f"{error}\n--engine ode leaves SPICE out of the comparison.") from None
+    ode = verify(loaded, engine="ode", rows=chosen, seed=seed, jobs=jobs)
+    bench = Bench.of(loaded, Simulator.checked("ode", jobs=1), chosen, sequence=False, seed=seed)
+    tables = ode_scatter(loaded, bench, ode, in_ode)
+    differences: dict[str, tuple[str, ...]] = defaultdict(tuple)
+    for position, (row, trace) in enumerate(zip(judged, traces, strict=True)):
+        scatter = [table[position] for table in tables]
+        noise = _noise_allowances(loaded, trace)
+        if found := tuple(_differences(row, noise, spice.rows[position] if spice else None, scatter)):
+            differences[row.inputs] += found
+    return result.model_copy(update={"spice": spice, "ode": ode, "differences": dict(differences)})
+
+
+def _judge(
+    design: ChuaDesign,
+    row: str,
+    position: int,
+    files: Sequence[Path],
+    given: Mapping[str, str],
+    sample_rate: float | str | None,
+    remove_offset: bool,
+) -> tuple[RowResult, Trace, Capture]:
+    """A function of its own, so that only one whole capture is in memory at a time."""
+    recording = read_recording(files, sample_rate=sample_rate)
+    # Each half of the capture is read by itself too.
+    if len(recording.time) < 2 * FEWEST_SAMPLES + 2:
+        raise InputError(f"{files[0]}: has only {len(recording.time)} samples. Capture 100 cycles or more.")
+    probes = probes_of(design, recording, given)
+    named = Trace(recording.time, {place: recording[name] for name, place in probes.items()})
+    result, trace = read_capture(design, row, named, position, remove_offset=remove_offset)
+    notes = recording.warnings
+    if len(trace.time) == MOST_SAMPLES:
+        notes += (f"Only the first {trace.duration:.3g} s of the capture were judged.",)
+    names = tuple(dict.fromkeys(file.name for file in recording.files.values()))
+    capture = Capture(row, names, probes, len(recording.time), recording.duration)
+    return replace(result, warnings=(*notes, *result.warnings)), trace, capture
+
+
+def _noise_allowances(design: ChuaDesign, trace: Trace) -> dict[str, float]:
+    """How far the scope's noise alone moves ε and γ."""
+    pairs = [(trace[rule.channels[0]], trace[rule.channels[1]]) for rule in design.outputs.values()]
+    return {
+        "epsilon": max(noise_epsilon(noise_level(x), noise_level(y)) for x, y in pairs),
+        "gamma": max(noise_gamma(x, y) for x, y in pairs),
+    }
+
+
+def _differences(
+    board: RowResult, noise: Mapping[str, float], spice: RowResult | None, scatter: Sequence[RowResult]
+) -> Iterator[str]:
+    """One SPICE run has no scatter to hold the board against, so both are held against the ODE's."""
+    if spice and spice.output != board.output:
+        yield f"The output is {spice.output} in SPICE and {board.output} on the bench."
+    yield from row_differences(scatter, board, "on the bench", noise)
+    if spice:
+        yield from row_differences(scatter, spice)
