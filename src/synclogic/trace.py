@@ -1,6 +1,7 @@
 """`Trace`: time and named channels. It does not say where it came from."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ Array = NDArray[np.float64]
 
 _EVEN_SPACING_TOLERANCE = 1e-3
 _MOST_UPSAMPLING = 8
+_LINES_PER_WRITE = 20_000
 
 
 class Trace:
@@ -85,20 +87,31 @@ class Trace:
 
     def uniform(self) -> "Trace":
         """This trace if it is evenly sampled, else a copy on an even grid at its median spacing or finer."""
-        steps = np.diff(self.time)
-        if np.ptp(steps) <= _EVEN_SPACING_TOLERANCE * self.interval:
+        if self.is_even:
             return self
+        steps = np.diff(self.time)
         upsampling = np.clip(self.interval / np.median(steps), 1, _MOST_UPSAMPLING)
         return self.resampled(np.linspace(self.time[0], self.time[-1], round(upsampling * len(steps)) + 1))
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether the samples are evenly spaced."""
+        return bool(np.ptp(np.diff(self.time)) <= _EVEN_SPACING_TOLERANCE * self.interval)
 
     def to_csv(self, path: PathLike) -> None:
         """Write `time`, in seconds, and then each channel as a column."""
         header = ",".join(csv_text(name) for name in ("time", *self.channels))
-        columns = np.column_stack([self.time, *self.channels.values()])
-        formats = ["%.14g"] + ["%.9g"] * len(self.channels)
+        line = "%.14g" + ",%.9g" * len(self.channels) + "\n"
         with atomic_writer(Path(path)) as file:
             file.write(f"{header}\n".encode())
-            np.savetxt(file, columns, fmt=formats, delimiter=",")
+            for first in range(0, len(self.time), _LINES_PER_WRITE):
+                columns = [
+                    values[first : first + _LINES_PER_WRITE]
+                    for values in (self.time, *self.channels.values())
+                ]
+                file.write(
+                    (line * len(columns[0]) % tuple(np.column_stack(columns).ravel().tolist())).encode()
+                )
 
 
 def unit_of(channel: str) -> str:

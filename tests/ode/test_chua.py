@@ -134,7 +134,7 @@ def test_a_stiff_input_shortens_the_step_and_a_long_step_is_refused():
 
 
 def test_identical_twins_part_again_once_their_common_drive_is_gone():
-    twins = sl.load_design("chua-and", {"in1.r": 510, "in2.r": 510}).uncoupled()
+    twins = sl.load_design("chua-and", {"in1.r": 510, "in2.r": 510, "in2.invert": False}).uncoupled()
     driven, free = sl.verify(twins, engine="ode", rows="11,00", sequence=True).rows
     assert driven.readouts[0].epsilon < 1e-3
     assert free.readouts[0].epsilon > 0.2

@@ -1,4 +1,3 @@
-import numba
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -23,7 +22,7 @@ def test_the_rates_match_the_1952_formulas_at_every_voltage_and_at_the_singular_
     voltages = np.r_[
         np.linspace(-2000, 2000, 20_001), 10 + np.linspace(-0.2, 0.2, 401), 25 + np.linspace(-0.2, 0.2, 401)
     ]
-    ours = numba.njit(lambda values: np.array([list(hodgkin_huxley.rates(u)) for u in values]))(voltages)
+    ours = np.array([hodgkin_huxley.rates(u) for u in voltages])
     assert np.abs(ours / np.transpose(rates_1952(voltages)) - 1).max() < 1e-9
 
 

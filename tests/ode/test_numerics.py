@@ -11,11 +11,6 @@ def exps(values):
     return np.array([numerics.exp(value) for value in values])
 
 
-@numba.njit
-def sines_and_cosines(turns):
-    return np.array([list(numerics.sine_and_cosine(each)) for each in turns])
-
-
 def test_the_exponential_over_the_whole_range_of_doubles_that_it_serves():
     x = np.r_[np.linspace(-700, 700, 400_001), np.random.default_rng(0).normal(size=100_000)]
     assert np.abs(exps(x) / np.exp(x) - 1).max() < 2e-11
@@ -25,7 +20,7 @@ def test_the_exponential_over_the_whole_range_of_doubles_that_it_serves():
 def test_sine_and_cosine():
     turns = np.random.default_rng(0).uniform(-5000, 5000, 100_000)
     exact = np.c_[np.sin(2 * np.pi * (turns % 1)), np.cos(2 * np.pi * (turns % 1))]
-    assert np.abs(sines_and_cosines(turns) - exact).max() < 1e-9
+    assert np.abs([numerics.sine_and_cosine(each) for each in turns] - exact).max() < 1e-9
 
 
 def test_noise_is_normal_white_and_independent_between_streams():

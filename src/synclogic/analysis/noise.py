@@ -1,5 +1,6 @@
 """The white noise on a signal, in which a converter's rounding is included."""
 
+import functools
 import math
 
 import numpy as np
@@ -16,10 +17,17 @@ def noise_level(values: Array) -> float:
     if len(values) < _FEWEST_SAMPLES:
         return 0.0
     part = values[-_MOST_SAMPLES:]
-    window = np.hanning(len(part))
-    power = np.abs(fft.rfft((part - part.mean()) * window)[len(part) // 4 :]) ** 2
+    upper_half = fft.rfft((part - part.mean()) * _unit_window(len(part)))[len(part) // 4 :]
+    middle = len(upper_half) // 2
+    median = np.partition(upper_half.real**2 + upper_half.imag**2, middle)[middle]
     # Each bin's power is exponentially distributed, with a median of ln 2 times its mean.
-    return math.sqrt(float(np.median(power)) / math.log(2) / float(np.square(window).sum()))
+    return math.sqrt(median / math.log(2))
+
+
+@functools.lru_cache(maxsize=8)
+def _unit_window(size: int) -> Array:
+    window: Array = np.hanning(size) / math.sqrt(np.square(np.hanning(size)).sum())
+    return window
 
 
 def rms_above_noise(values: Array, noise: float) -> float:

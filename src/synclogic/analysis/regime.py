@@ -1,5 +1,6 @@
 """What one oscillator is doing: a Chua circuit, a cortical column or a neuron."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -135,8 +136,12 @@ def orbit_period(centred: Array, noise: float) -> int | None:
 def cycle_peaks(values: Array, noise: float = 0.0) -> Array:
     """The maximum of each whole cycle. A cycle starts when the signal rises through a band about its mean."""
     centred = values - values.mean()
-    outside = np.flatnonzero(np.abs(centred) > max(0.1 * _rms(centred), _NOISE_BAND * noise))
-    above = centred[outside] > 0
+    band = max(0.1 * _rms(centred), _NOISE_BAND * noise)
+    side = (centred > band).view(np.int8) - (centred < -band).view(np.int8)
+    entries = np.flatnonzero(side[1:] != side[:-1]) + 1
+    outside = np.concatenate([[0], entries])
+    outside = outside[side[outside] != 0]
+    above = side[outside] > 0
     starts = outside[1:][above[1:] & ~above[:-1]]
     if len(starts) < 2:
         return np.empty(0)
@@ -146,7 +151,7 @@ def cycle_peaks(values: Array, noise: float = 0.0) -> Array:
 
 
 def _rms(values: Array) -> float:
-    return float(np.sqrt(np.square(values).mean()))
+    return math.sqrt(np.einsum("i,i", values, values) / len(values))
 
 
 def _dies_out(v_b: Array, swing: float, noise: float) -> bool:
@@ -156,10 +161,11 @@ def _dies_out(v_b: Array, swing: float, noise: float) -> bool:
 
 
 def _repeat_length(peaks: Array, tolerance: float) -> int | None:
-    for period in range(1, min(_LONGEST_PERIOD, len(peaks) // _FEWEST_REPEATS) + 1):
-        if _rms(peaks[period:] - peaks[:-period]) < tolerance:
-            return period
-    return None
+    periods = np.arange(1, min(_LONGEST_PERIOD, len(peaks) // _FEWEST_REPEATS) + 1)
+    later = periods[:, np.newaxis] + np.arange(len(peaks))
+    changes = np.where(later < len(peaks), peaks.take(later, mode="clip") - peaks, 0.0)
+    repeating = periods[np.einsum("ij,ij->i", changes, changes) < tolerance**2 * (len(peaks) - periods)]
+    return int(repeating[0]) if len(repeating) else None
 
 
 def main_frequency(centred: Array, interval: float) -> float:
@@ -170,6 +176,7 @@ def main_frequency(centred: Array, interval: float) -> float:
     centre = float(power[1:].argmax() + 1)
     # A chaotic line is broad and ragged, so its highest bin jumps about where its centre does not.
     for _ in range(3):
-        band = np.arange(int(0.7 * centre), min(int(1.3 * centre) + 2, len(power)))
-        centre = float((band * power[band]).sum() / power[band].sum())
+        low = int(0.7 * centre)
+        band = power[low : int(1.3 * centre) + 2]
+        centre = low + float(np.einsum("i,i", np.arange(len(band), dtype=float), band) / band.sum())
     return centre / (int(size) * interval)

@@ -60,7 +60,7 @@ def sync_over_time(
         )
     difference = _phase_difference(x, y)  # of the whole trace, so that the windows have no edge effects
     spans = [slice(start, start + width) for start in range(0, len(x) - width + 1, width // 4)]
-    measures = [_measure(x[span], y[span], difference[span], even.interval, max_lag) for span in spans]
+    measures = [_measure(x[span], y[span], difference[:, span], even.interval, max_lag) for span in spans]
     unit = trace.units[first]
     units = {"gamma": "", "epsilon": unit, "lag": "s", "correlation": "", "lag_epsilon": unit}
     return Trace(
@@ -72,36 +72,46 @@ def sync_over_time(
 
 def analytic_signal(values: Array) -> NDArray[np.complex128]:
     """The signal plus i times its Hilbert transform, after the mean is removed."""
-    centred = values - values.mean()
-    size = fft.next_fast_len(len(values), real=True)
-    quadrature = fft.irfft(-1j * fft.rfft(centred, size), size)[: len(values)]
     signal = np.empty(len(values), np.complex128)
-    signal.real, signal.imag = centred, quadrature
+    signal.real = centred = values - values.mean()
+    signal.imag = _hilbert(centred)
     return signal
 
 
+def _hilbert(centred: Array) -> Array:
+    """Along the last axis: two signals together take little longer than one."""
+    length = centred.shape[-1]
+    size = fft.next_fast_len(length, real=True)
+    spectrum = fft.rfft(centred, size)
+    spectrum *= -1j
+    transformed: Array = fft.irfft(spectrum, size, overwrite_x=True)[..., :length]
+    return transformed
+
+
 def _even_pair(trace: Trace, first: str, second: str) -> Trace:
-    pair = Trace(trace.time, {first: trace[first], second: trace[second]}, trace.units)
+    pair = {first: trace[first], second: trace[second]}
     if trace.units[first] != trace.units[second]:
         raise InputError(
             f"'{first}' is in {trace.units[first]} and '{second}' in {trace.units[second]}. Convert one."
         )
     if len(trace.time) < FEWEST_SAMPLES:
         raise InputError(f"The trace has {len(trace.time)} samples. Give at least {FEWEST_SAMPLES}.")
-    return pair.uniform()
+    return trace if trace.is_even else Trace(trace.time, pair, trace.units).uniform()
 
 
-def _phase_difference(x: Array, y: Array) -> NDArray[np.complex128]:
-    """exp(i Δφ) at each sample; 0 throughout if a channel is constant and so has no phase."""
+def _phase_difference(x: Array, y: Array) -> Array:
+    """cos Δφ and sin Δφ at each sample; 0 throughout if a channel is constant and so has no phase."""
     if np.ptp(x) == 0 or np.ptp(y) == 0:
-        return np.zeros(len(x), np.complex128)
-    product = analytic_signal(x) * analytic_signal(y).conj()
-    unit: NDArray[np.complex128] = product * (1 / np.maximum(np.abs(product), 1e-300))
-    return unit
+        return np.zeros((2, len(x)))
+    x, y = centred = np.array([x - x.mean(), y - y.mean()])
+    x_turned, y_turned = _hilbert(centred)
+    product = np.array([x * y + x_turned * y_turned, x_turned * y - x * y_turned])
+    product /= np.sqrt(np.einsum("ij,ij->j", product, product) + 1e-300)
+    return product
 
 
 def _measure(
-    x: Array, y: Array, phase_difference: NDArray[np.complex128], interval: float, max_lag: float | None
+    x: Array, y: Array, phase_difference: Array, interval: float, max_lag: float | None
 ) -> SyncMeasures:
     if max_lag is not None and not 0 <= max_lag < math.inf:
         raise InputError(f"max_lag is {max_lag:g}. Give a time of 0 s or more.")
@@ -109,7 +119,7 @@ def _measure(
     shift = _best_shift(x, y, min(reach, len(x) // 2))
     x_overlap, y_shifted = _aligned(x, y, shift)
     return SyncMeasures(
-        gamma=min(1.0, float(abs(phase_difference.mean()))),
+        gamma=min(1.0, math.hypot(*phase_difference.mean(axis=1))),
         epsilon=float(np.abs(x - y).mean()),
         lag=shift * interval,
         correlation=_pearson(x_overlap, y_shifted),
@@ -122,8 +132,9 @@ def _best_shift(x: Array, y: Array, reach: int) -> float:
     if reach == 0 or np.ptp(x) == 0 or np.ptp(y) == 0:
         return 0.0
     size = fft.next_fast_len(len(x) + reach + 1, real=True)
-    x, y = x - x.mean(), y - y.mean()
-    circular = fft.irfft(fft.rfft(x, size).conj() * fft.rfft(y, size), size)
+    x, y = centred = np.array([x - x.mean(), y - y.mean()])
+    x_spectrum, y_spectrum = fft.rfft(centred, size)
+    circular = fft.irfft(x_spectrum.conj() * y_spectrum, size, overwrite_x=True)
     # Not divided by the overlap: of a periodic signal's equal peaks, the nearest then wins.
     curve = np.concatenate([circular[-reach - 1 :], circular[: reach + 2]])
     positions, heights = refined_maxima(curve)

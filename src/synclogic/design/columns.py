@@ -31,8 +31,8 @@ class Column(Spec):
         133.5, description="C1; C2 to C4 are 0.8, 0.25 and 0.25 of it"
     )
     e0: Annotated[float, Quantity(HERTZ, 0.0, 100.0)] = Field(2.5, description="half the highest firing rate")
-    v0: Annotated[float, Quantity(MILLIVOLT, -100.0, 100.0)] = Field(6.0, description="the sigmoid's middle")
-    r: Annotated[float, Quantity(NUMBER, 0.0, 10.0)] = Field(0.56, description="its steepness, per mV")
+    v0: Annotated[float, Quantity(MILLIVOLT, -15.0, 15.0)] = Field(6.0, description="the sigmoid's middle")
+    r: Annotated[float, Quantity(NUMBER, 0.0, 2.0)] = Field(0.56, description="its steepness, per mV")
 
 
 class ColumnCoupling(Link):

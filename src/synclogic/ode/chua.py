@@ -64,17 +64,17 @@ def _converter_current(v_a: float, gain: float, conductance: float, swing: float
 
 
 @numba.njit(inline="always")
-def _update_voltages(node: Any, lanes: int) -> None:
-    for lane in range(lanes):
-        q_a = node.q_a[lane]
-        node.voltage[VA, lane] = (
-            q_a * node.inv_c1[lane]
-            - _clip(q_a, node.knee_charge_1[lane]) * node.knee_elastance_1[lane]
-            - _clip(q_a, node.knee_charge_2[lane]) * node.knee_elastance_2[lane]
-        )
-        node.voltage[VB, lane] = node.v_b[lane]
-        node.inflow[VA, lane] = node.leakage[lane]
-        node.inflow[VB, lane] = 0.0
+def _move_to(node: Any, lane: int, q_a: float, v_b: float, i_l: float) -> None:
+    """Set the state and the voltages that follow from it, and clear the links' currents."""
+    node.q_a[lane], node.v_b[lane], node.i_l[lane] = q_a, v_b, i_l
+    node.voltage[VA, lane] = (
+        q_a * node.inv_c1[lane]
+        - _clip(q_a, node.knee_charge_1[lane]) * node.knee_elastance_1[lane]
+        - _clip(q_a, node.knee_charge_2[lane]) * node.knee_elastance_2[lane]
+    )
+    node.voltage[VB, lane] = v_b
+    node.inflow[VA, lane] = node.leakage[lane]
+    node.inflow[VB, lane] = 0.0
 
 
 @numba.njit(inline="always")
@@ -110,26 +110,28 @@ def _trial_stage(node: Any, weight: float, reach: float, lanes: int) -> None:
         node.q_a_sum[lane] += weight * q_a_rate
         node.v_b_sum[lane] += weight * v_b_rate
         node.i_l_sum[lane] += weight * i_l_rate
-        node.q_a[lane] = node.q_a_start[lane] + reach * q_a_rate
-        node.v_b[lane] = node.v_b_start[lane] + reach * v_b_rate
-        node.i_l[lane] = node.i_l_start[lane] + reach * i_l_rate
+        q_a = node.q_a_start[lane] + reach * q_a_rate
+        v_b = node.v_b_start[lane] + reach * v_b_rate
+        i_l = node.i_l_start[lane] + reach * i_l_rate
+        _move_to(node, lane, q_a, v_b, i_l)
 
 
 @numba.njit(inline="always")
 def _last_stage(node: Any, weight: float, lanes: int) -> None:
     for lane in range(lanes):
         q_a_rate, v_b_rate, i_l_rate = _rates(node, lane)
-        node.q_a[lane] = node.q_a_sum[lane] + weight * q_a_rate
-        node.v_b[lane] = node.v_b_sum[lane] + weight * v_b_rate
-        node.i_l[lane] = node.i_l_sum[lane] + weight * i_l_rate
+        q_a = node.q_a_sum[lane] + weight * q_a_rate
+        v_b = node.v_b_sum[lane] + weight * v_b_rate
+        i_l = node.i_l_sum[lane] + weight * i_l_rate
+        _begin_step(node, lane, q_a, v_b, i_l)
 
 
 @numba.njit(inline="always")
-def _begin_step(node: Any, lanes: int) -> None:
-    for lane in range(lanes):
-        node.q_a_start[lane] = node.q_a_sum[lane] = node.q_a[lane]
-        node.v_b_start[lane] = node.v_b_sum[lane] = node.v_b[lane]
-        node.i_l_start[lane] = node.i_l_sum[lane] = node.i_l[lane]
+def _begin_step(node: Any, lane: int, q_a: float, v_b: float, i_l: float) -> None:
+    node.q_a_start[lane] = node.q_a_sum[lane] = q_a
+    node.v_b_start[lane] = node.v_b_sum[lane] = v_b
+    node.i_l_start[lane] = node.i_l_sum[lane] = i_l
+    _move_to(node, lane, q_a, v_b, i_l)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -144,8 +146,9 @@ def advance(
     weights = (step / 6, step / 3, step / 3, step / 6)
     reaches = (step / 2, step / 2, step)
     for index in range(len(nodes)):
-        _begin_step(nodes[index], lanes)
-        _update_voltages(nodes[index], lanes)
+        node = nodes[index]
+        for lane in range(lanes):
+            _begin_step(node, lane, node.q_a[lane], node.v_b[lane], node.i_l[lane])
     for sample in range(first, first + samples):
         for _ in range(substeps):
             for stage in range(4):
@@ -156,8 +159,6 @@ def advance(
                         _trial_stage(node, weights[stage], reaches[stage], lanes)
                     else:
                         _last_stage(node, weights[stage], lanes)
-                        _begin_step(node, lanes)
-                    _update_voltages(node, lanes)
         for lane in range(recorded.shape[0]):
             for index in range(recorded.shape[1]):
                 recorded[lane, index, VA, sample] = nodes[index].voltage[VA, lane]

@@ -15,7 +15,7 @@ from synclogic.ode.tiles import TiledBlock
 from synclogic.trace import Array
 
 _START_SCATTER = 10.0
-_AS_IN_THE_DESIGN = ("excitation", "inhibition", "a", "b", "c", "e0", "v0", "r")
+_AS_IN_THE_DESIGN = ("excitation", "inhibition", "a", "b", "c", "e0", "r")
 
 
 class ColumnBlock(TiledBlock[ColumnDesign]):
@@ -53,10 +53,14 @@ class ColumnBlock(TiledBlock[ColumnDesign]):
                 drives += [(places[name], amplitude, frequency, phase) for frequency, amplitude in others]
                 values = {field: getattr(column, field) for field in _AS_IN_THE_DESIGN}
                 values |= {"p": constant[name], "delta": delta, "f": f, "phase": phase}
+                values["exp_r_v0"] = math.exp(column.r * column.v0)
                 values["sigma"] = math.sqrt(2 * column.xi * self.timing.ode_step)
                 for field, value in values.items():
                     fields[field].append(value)
-            couplings += [(places[c.source], places[c.target], c.alpha, c.beta) for c in design.couplings]
+            couplings += [
+                (self.flat_place(places[c.source]), self.flat_place(places[c.target]), c.alpha, c.beta)
+                for c in design.couplings
+            ]
         for field, column_values in fields.items():
             self.put(field, column_values)
         self._couplings, self._drives = np.array(couplings, kernel.COUPLING), np.array(drives, kernel.DRIVE)
@@ -71,7 +75,8 @@ class ColumnBlock(TiledBlock[ColumnDesign]):
 
     def integrate(self, samples: int, recorded: Array, first: int) -> None:
         kernel.advance(
-            self.tiles, self._couplings, self._drives, self.timing.ode_step, self.timing.ode_substeps,
+            self.tiles, self.tiles.view(np.float64), self._couplings, self._drives,
+            self.timing.ode_step, self.timing.ode_substeps,
             (self.samples_done, self.samples_done + samples), self._watched, recorded, first,
         )  # fmt: skip
 

@@ -12,15 +12,31 @@ from typing import Any
 import numba
 import numpy as np
 
-from synclogic.ode.numerics import exp, inlined, normal_pair, sine_and_cosine
-from synclogic.ode.tiles import IN_TILE, TILE_BITS, tile_type
+from synclogic.ode.numerics import at_least, at_most, exp_in_range, fma, inlined, normal_pair, sine_and_cosine
+from synclogic.ode.tiles import IN_TILE, TILE_BITS, flat_offset, tile_type
+
+_WIDEST_EXPONENT = 70.0
 
 STATE = ("y0", "y1", "y2", "dy0", "dy1", "dy2")
 TILE = tile_type(
     floats=(
         *STATE,
         *(f"{name}_half" for name in STATE),
-        *("excitation", "inhibition", "a", "b", "c", "e0", "v0", "r", "p", "delta", "f", "phase", "sigma"),
+        *(
+            "excitation",
+            "inhibition",
+            "a",
+            "b",
+            "c",
+            "e0",
+            "exp_r_v0",
+            "r",
+            "p",
+            "delta",
+            "f",
+            "phase",
+            "sigma",
+        ),
         *(
             "input",
             "kick",
@@ -33,15 +49,36 @@ TILE = tile_type(
     ),
     keys=("key",),
 )
-COUPLING = np.dtype([("source", np.int32), ("target", np.int32), ("alpha", np.float64), ("beta", np.float64)])
+# Source and target are places in `flat`, the tiles seen as plain floats; these are the fields' offsets there.
+_PYRAMIDAL_RATE, _INHIBITORY_RATE, _EXCITATORY_IN, _INHIBITORY_IN = (
+    flat_offset(TILE, field)
+    for field in ("pyramidal_rate", "inhibitory_rate", "excitatory_in", "inhibitory_in")
+)
+COUPLING = np.dtype(
+    [("source", np.uint64), ("target", np.uint64), ("alpha", np.float64), ("beta", np.float64)]
+)
 # A periodic input beyond a column's first, which is in its tile. Phases are in turns.
 DRIVE = np.dtype([("target", np.int64), ("delta", np.float64), ("f", np.float64), ("phase", np.float64)])
 
 
 @inlined
-def _sigmoid(tile: Any, i: int, potential: float) -> float:
-    rate: float = 2 * tile.e0[i] / (1 + exp(tile.r[i] * (tile.v0[i] - potential)))
-    return rate
+def _firing_rates(tile: Any, i: int) -> tuple[float, float, float]:
+    """S(y1 - y2), S(C1 y0) and S(C3 y0), by two exponentials and one division: C1 is four times C3."""
+    r = tile.r[i]
+    quarter = _bounded_exp(-0.25 * r * tile.c[i] * tile.y0[i])
+    half = quarter * quarter
+    pyramidal = fma(tile.exp_r_v0[i], _bounded_exp(r * (tile.y2[i] - tile.y1[i])), 1.0)
+    excitatory = fma(tile.exp_r_v0[i], half * half, 1.0)
+    inhibitory = fma(tile.exp_r_v0[i], quarter, 1.0)
+    both = excitatory * inhibitory
+    common = 2 * tile.e0[i] / (pyramidal * both)
+    return common * both, common * pyramidal * inhibitory, common * pyramidal * excitatory
+
+
+@inlined
+def _bounded_exp(x: float) -> float:
+    """The sigmoid is flat to the last bit beyond these bounds, within which the products above stay finite."""
+    return exp_in_range(at_least(at_most(x, _WIDEST_EXPONENT), -_WIDEST_EXPONENT))
 
 
 @inlined
@@ -57,52 +94,56 @@ def _update_inputs(tiles: Any, drives: Any, time: float) -> None:
 
 
 @inlined
-def _update_pulse_densities(tiles: Any, couplings: Any) -> None:
+def _update_pulse_densities(tiles: Any, flat: Any, couplings: Any) -> None:
     """What reaches each column's pyramidal cells: from within it, from its input and from other columns."""
     for index in range(len(tiles)):
         tile = tiles[index]
         for i in range(tile.width):
             c = tile.c[i]
-            inhibitory_rate = _sigmoid(tile, i, 0.25 * c * tile.y0[i])
-            tile.pyramidal_rate[i] = _sigmoid(tile, i, tile.y1[i] - tile.y2[i])
+            tile.pyramidal_rate[i], excitatory_rate, inhibitory_rate = _firing_rates(tile, i)
             tile.inhibitory_rate[i] = inhibitory_rate
-            tile.excitatory_in[i] = tile.input[i] + 0.8 * c * _sigmoid(tile, i, c * tile.y0[i])
+            tile.excitatory_in[i] = tile.input[i] + 0.8 * c * excitatory_rate
             tile.inhibitory_in[i] = 0.25 * c * inhibitory_rate
     for index in range(len(couplings)):
         link = couplings[index]
-        source, target = (
-            tiles[np.uint32(link.source) >> TILE_BITS],
-            tiles[np.uint32(link.target) >> TILE_BITS],
-        )
-        j, i = link.source & IN_TILE, link.target & IN_TILE
-        target.excitatory_in[i] += link.alpha * source.pyramidal_rate[j]
-        target.inhibitory_in[i] += link.beta * source.inhibitory_rate[j]
+        excitatory, inhibitory = link.target + _EXCITATORY_IN, link.target + _INHIBITORY_IN
+        flat[excitatory] = fma(link.alpha, flat[link.source + _PYRAMIDAL_RATE], flat[excitatory])
+        flat[inhibitory] = fma(link.beta, flat[link.source + _INHIBITORY_RATE], flat[inhibitory])
+
+
+@inlined
+def _synapse(rate: float, height: float, pulses: float, y: float, dy: float) -> float:
+    """y'' = height rate pulses - 2 rate y' - rate² y"""
+    acceleration: float = rate * fma(height, pulses, -fma(rate, y, dy + dy))
+    return acceleration
 
 
 @inlined
 def _accelerations(tile: Any, i: int) -> tuple[float, float, float]:
-    a, b, excitation = tile.a[i], tile.b[i], tile.excitation[i]
+    a, excitation = tile.a[i], tile.excitation[i]
     return (
-        a * (excitation * tile.pyramidal_rate[i] - 2 * tile.dy0[i] - a * tile.y0[i]),
-        a * (excitation * tile.excitatory_in[i] - 2 * tile.dy1[i] - a * tile.y1[i]),
-        b * (tile.inhibition[i] * tile.inhibitory_in[i] - 2 * tile.dy2[i] - b * tile.y2[i]),
+        _synapse(a, excitation, tile.pyramidal_rate[i], tile.y0[i], tile.dy0[i]),
+        _synapse(a, excitation, tile.excitatory_in[i], tile.y1[i], tile.dy1[i]),
+        _synapse(tile.b[i], tile.inhibition[i], tile.inhibitory_in[i], tile.y2[i], tile.dy2[i]),
     )
+
+
+@inlined
+def _half_and_whole(value: float, slope: float, dt: float) -> tuple[float, float]:
+    return fma(dt / 2, slope, value), fma(dt, slope, value)
 
 
 @inlined
 def _predict(tile: Any, dt: float) -> None:
     """An Euler step. `_half` keeps the start plus half of this slope and all of the noise."""
-    half = dt / 2
     for i in range(tile.width):
         ddy0, ddy1, ddy2 = _accelerations(tile, i)
-        dy0, dy1, dy2 = tile.dy0[i], tile.dy1[i], tile.dy2[i]
-        tile.y0_half[i], tile.y0[i] = tile.y0[i] + half * dy0, tile.y0[i] + dt * dy0
-        tile.y1_half[i], tile.y1[i] = tile.y1[i] + half * dy1, tile.y1[i] + dt * dy1
-        tile.y2_half[i], tile.y2[i] = tile.y2[i] + half * dy2, tile.y2[i] + dt * dy2
-        kicked = dy1 + tile.kick[i]
-        tile.dy0_half[i], tile.dy0[i] = dy0 + half * ddy0, dy0 + dt * ddy0
-        tile.dy1_half[i], tile.dy1[i] = kicked + half * ddy1, kicked + dt * ddy1
-        tile.dy2_half[i], tile.dy2[i] = dy2 + half * ddy2, dy2 + dt * ddy2
+        tile.y0_half[i], tile.y0[i] = _half_and_whole(tile.y0[i], tile.dy0[i], dt)
+        tile.y1_half[i], tile.y1[i] = _half_and_whole(tile.y1[i], tile.dy1[i], dt)
+        tile.y2_half[i], tile.y2[i] = _half_and_whole(tile.y2[i], tile.dy2[i], dt)
+        tile.dy0_half[i], tile.dy0[i] = _half_and_whole(tile.dy0[i], ddy0, dt)
+        tile.dy1_half[i], tile.dy1[i] = _half_and_whole(tile.dy1[i] + tile.kick[i], ddy1, dt)
+        tile.dy2_half[i], tile.dy2[i] = _half_and_whole(tile.dy2[i], ddy2, dt)
 
 
 @inlined
@@ -110,12 +151,12 @@ def _correct(tile: Any, dt: float) -> None:
     half = dt / 2
     for i in range(tile.width):
         ddy0, ddy1, ddy2 = _accelerations(tile, i)
-        tile.y0[i] = tile.y0_half[i] + half * tile.dy0[i]
-        tile.y1[i] = tile.y1_half[i] + half * tile.dy1[i]
-        tile.y2[i] = tile.y2_half[i] + half * tile.dy2[i]
-        tile.dy0[i] = tile.dy0_half[i] + half * ddy0
-        tile.dy1[i] = tile.dy1_half[i] + half * ddy1
-        tile.dy2[i] = tile.dy2_half[i] + half * ddy2
+        tile.y0[i] = fma(half, tile.dy0[i], tile.y0_half[i])
+        tile.y1[i] = fma(half, tile.dy1[i], tile.y1_half[i])
+        tile.y2[i] = fma(half, tile.dy2[i], tile.y2_half[i])
+        tile.dy0[i] = fma(half, ddy0, tile.dy0_half[i])
+        tile.dy1[i] = fma(half, ddy1, tile.dy1_half[i])
+        tile.dy2[i] = fma(half, ddy2, tile.dy2_half[i])
 
 
 @inlined
@@ -132,6 +173,7 @@ def _draw_noise(tile: Any, step: int) -> None:
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def advance(
     tiles: Any,
+    flat: Any,
     couplings: Any,
     drives: Any,
     dt: float,
@@ -149,7 +191,7 @@ def advance(
     for sample in range(*samples):
         for step in range(sample * substeps, (sample + 1) * substeps):
             for stage in range(2):
-                _update_pulse_densities(tiles, couplings)
+                _update_pulse_densities(tiles, flat, couplings)
                 for index in range(len(tiles)):
                     if stage == 0:
                         _draw_noise(tiles[index], step)

@@ -20,6 +20,7 @@ _ROOT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.uint64)
 _MANTISSA = np.uint64(2**52 - 1)
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
 
+# Highest power first, and an even number of terms in each.
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in reversed(range(10)))
 _SINE_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(8)))
 _COSINE_SERIES = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(8)))
@@ -75,16 +76,23 @@ def at_least(value: float, limit: float) -> float:
 
 @numba.njit(forceinline=True)
 def _polynomial(x: float, coefficients: tuple[float, ...]) -> float:
-    total = coefficients[0]
-    for coefficient in coefficients[1:]:
-        total = fma(total, x, coefficient)
+    """Horner's rule on the odd and the even powers side by side, which halves the chain of waits."""
+    odd, even, square = coefficients[0], coefficients[1], x * x
+    for index in range(2, len(coefficients), 2):
+        odd, even = fma(odd, square, coefficients[index]), fma(even, square, coefficients[index + 1])
+    total: float = fma(odd, x, even)
     return total
 
 
 @numba.njit(forceinline=True)
 def exp(x: float) -> float:
     """Within 1e-11 of the true value, relatively, from -700 to 700; held at the ends beyond that."""
-    x = at_least(at_most(x, 700.0), -700.0)
+    return exp_in_range(at_least(at_most(x, 700.0), -700.0))
+
+
+@numba.njit(forceinline=True)
+def exp_in_range(x: float) -> float:
+    """The same for a caller that has bounded `x` itself."""
     shifted = fma(x, 1 / math.log(2), _ROUNDER)
     whole = shifted - _ROUNDER
     rest = fma(whole, -_LN2_LOW, fma(whole, -_LN2_HIGH, x))

@@ -21,8 +21,8 @@ from synclogic.trace import Array
 TILE_BITS = 6
 TILE = 1 << TILE_BITS
 IN_TILE = TILE - 1
-# Four tiles stay in the fastest cache.
-_ELEMENTS_PER_BLOCK = 4 * TILE
+# Two tiles stay in the fastest cache.
+_ELEMENTS_PER_BLOCK = 2 * TILE
 
 
 def tile_type(
@@ -32,6 +32,12 @@ def tile_type(
     kinds = [(floats, np.float64), (keys, np.uint64), (indices, np.int64)]
     fields = [(name, kind, (TILE,)) for names, kind in kinds for name in names]
     return np.dtype([*fields, ("width", np.int64), ("padding", np.int64, (VECTOR_WIDTH - 1,))])
+
+
+def flat_offset(kind: np.dtype[np.void], field: str) -> np.uint64:
+    """Where a field starts in a tile, counted in floats."""
+    assert kind.fields is not None
+    return np.uint64(kind.fields[field][1] // 8)
 
 
 class TiledBlock(Block[DesignT]):
@@ -66,6 +72,10 @@ class TiledBlock(Block[DesignT]):
         self.tiles = aligned_zeros(count, kind)
         used = np.minimum(self.element_count - TILE * np.arange(count), TILE)
         self.tiles["width"] = np.ceil(used / VECTOR_WIDTH) * VECTOR_WIDTH
+
+    def flat_place(self, element: int) -> int:
+        """Where an element's first field is among the tiles' floats, which saves scattered reads a multiplication."""
+        return (element >> TILE_BITS) * (self.tiles.itemsize // 8) + (element & IN_TILE)
 
     def put(self, field: str, values: ArrayLike) -> None:
         """One value for each element. The spare places in the last tile stay at zero."""

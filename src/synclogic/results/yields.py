@@ -108,7 +108,7 @@ class YieldResult(Result):
 
     @property
     def method(self) -> str:
-        return method_text(self.opamp, self.seed, sequence=self.sequence)
+        return method_text(self.opamp, self.seed, sequence=self.sequence, split=self.engine == "cosim")
 
     @property
     def remarks(self) -> list[str]:
