@@ -11,7 +11,10 @@ for design in synclogic.list_designs():
     if not design.name.startswith("chua-"):
         continue
     write_text(ROOT / "netlists" / f"{design.name}.cir", synclogic.netlist(design))
-    if not design.name.endswith("-published"):
+    if not design.name.endswith(("-published", "-mixed")):
         folder = ROOT / "analog" / design.name
         synclogic.save_build_sheet(synclogic.build_sheet(design), folder)
         (folder / "result.json").unlink()  # large, and nothing that the sheet does not say
+
+synclogic.save_schematic("chua-xnor", ROOT / "docs" / "oscillator.svg", sheet="A1")
+synclogic.save_schematic("chua-xnor", ROOT / "docs" / "network.svg", sheet="network")
