@@ -19,7 +19,7 @@ from synclogic.trace import Trace
 from synclogic.workers import Workers
 
 # A step of one oscillator in ngspice, in steps of the ODE. It only paces the progress.
-_SPICE_COST = 2000
+_SPICE_COST = 3000
 _THINNING = 10
 
 

@@ -1,6 +1,6 @@
 """Panels that show neurons over a whole sequence of rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +9,13 @@ from matplotlib.axes import Axes
 from synclogic.analysis.spikes import spike_sync_over_time
 from synclogic.design.neurons import NeuronDesign
 from synclogic.drawing.figures import BLUE, GREY, INK, RED, tidy
-from synclogic.reproduction.figures.labels import FORMS, row_label
+from synclogic.reproduction.figures.labels import row_label
 from synclogic.results.reproduce import Specimen
-from synclogic.trace import Trace
+from synclogic.trace import Array, Trace
 
 SYNC_WINDOW = 0.25
 _TOLERANCE = 1e-3
 _SHADES = {"0": "#e3f0f8", "1": "#fbe6d8"}
-_FORM_STYLES = {"published": (INK, 1.0, 3), "corrected": (RED, 2.2, 2)}
 
 
 class Signal(NamedTuple):
@@ -83,13 +82,19 @@ def draw_spikes(axes: Axes, specimen: Specimen) -> None:
     label_rows(axes, specimen)
 
 
-def draw_sync(axes: Axes, forms: Mapping[str, Specimen], signal: Signal) -> None:
-    """The coincidence of `signal` with its 1 over time, for each of `FORMS` that is given, over the intended bit."""
-    for form in filter(forms.__contains__, FORMS):
-        sync = spike_sync_over_time(joined(forms[form]), signal.channel, f"{signal.one}.v", SYNC_WINDOW)
-        colour, width, order = _FORM_STYLES[form] if len(forms) > 1 else _FORM_STYLES["published"]
-        axes.plot(sync.time, sync["coincidence"], color=colour, lw=width, zorder=order, label=form)
-    specimen = next(iter(forms.values()))
+def draw_sync(axes: Axes, specimen: Specimen, signal: Signal, corrected: Specimen | None = None) -> None:
+    """The coincidence of `signal` with its 1 over time, on a ground that shows the intended bit.
+
+    With `corrected`, `specimen` is the published form, and the two lines are labelled so.
+    """
+
+    def course(each: Specimen) -> tuple[Array, Array]:
+        sync = spike_sync_over_time(joined(each), signal.channel, f"{signal.one}.v", SYNC_WINDOW)
+        return sync.time, sync["coincidence"]
+
+    axes.plot(*course(specimen), color=INK, lw=1.0, zorder=3, label="published" if corrected else None)
+    if corrected:
+        axes.plot(*course(corrected), color=RED, lw=2.2, label="corrected")
     for bit, trace in zip(signal.bits, specimen.traces, strict=True):
         axes.axvspan(trace.time[0], trace.time[-1], color=_SHADES[bit], lw=0)
     axes.set(ylim=(-0.08, 1.08), yticks=(0, 1))

@@ -59,7 +59,7 @@ def all_gates(specimens: Specimens) -> Figure:
     panels = figure.subplots(4, 4, sharex=True, sharey=True)
     for axes, gate in zip(panels.flat, GATES, strict=True):
         forms = forms_of(specimens, f"yang/{gate}")
-        draw_sync(axes, forms, outputs_of(forms["published"])[0])
+        draw_sync(axes, forms["published"], outputs_of(forms["published"])[0], forms["corrected"])
         label_rows(axes, forms["published"])
         panel_title(axes, gate.upper())
     for axes in panels[-1]:
@@ -74,7 +74,7 @@ def _draw_gate(part: FigureBase, specimens: Specimens, gate: str) -> None:
     spikes, sync = part.subplots(2, sharex=True, height_ratios=(2, 1))
     draw_spikes(spikes, forms["published"])
     panel_title(spikes, f"{gate.upper()}, published")
-    draw_sync(sync, forms, outputs_of(forms["published"])[0])
+    draw_sync(sync, forms["published"], outputs_of(forms["published"])[0], forms["corrected"])
     sync.set_xlabel("time (s)")
     sync.set_ylabel("out with R", fontsize=9)
     _legend_below(part, sync)

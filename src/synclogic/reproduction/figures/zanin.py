@@ -82,7 +82,7 @@ def _stack(
     panels: Sequence[Axes], title: str, lanes: Sequence[tuple[Specimen, Signal]], label_lines: int = 1
 ) -> None:
     for axes, (specimen, signal) in zip(panels, lanes, strict=True):
-        draw_sync(axes, {"published": specimen}, signal)
+        draw_sync(axes, specimen, signal)
         reference = signal.one.replace("star", "*")
         axes.set_ylabel(f"{signal.label}\nwith {reference}", rotation=0, ha="right", va="center", fontsize=8)
     panel_title(panels[0], title, label_lines=label_lines)
