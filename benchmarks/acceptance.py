@@ -62,8 +62,8 @@ def yields() -> None:
 
 
 def hub_window() -> None:
-    result = sl.sweep("chua-hub", {"rint": "1k:100k:21:log"}, seeds=4, seed=SEED)
-    print([(round(point.values[0]), point.passing) for point in result.points])
+    result = sl.sweep("chua-hub", {"rint": "2k:100k:12:log"}, seeds=20, seed=SEED)
+    print([(round(point.values[0]), point.passing, point.failing_rows) for point in result.points])
 
 
 def transistor_level() -> None:

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 
 from synclogic.design.quantities import FARAD, HENRY, HERTZ, OHM, VOLT
 from synclogic.design.readouts import EPSILON_NOTE, Link, PairReadout
-from synclogic.design.schema import Design, Names
+from synclogic.design.references import Names
+from synclogic.design.schema import Design
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
 
 Resistance = Annotated[float, Quantity(OHM, 10.0, 1e12)]

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from synclogic.design.quantities import HERTZ, MILLIVOLT, NUMBER
 from synclogic.design.readouts import EPSILON_NOTE, Link, NameList, PairReadout
-from synclogic.design.schema import MOST_NODES_RECORDED, Design, Names
+from synclogic.design.references import Names
+from synclogic.design.schema import MOST_NODES_RECORDED, Design
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
 
 _PulseDensity = Annotated[float, Quantity(HERTZ, -1e4, 1e4)]

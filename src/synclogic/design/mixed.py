@@ -8,9 +8,11 @@ from pydantic import Field, SerializeAsAny, ValidationError, ValidationInfo, fie
 from synclogic.design.chua import ChuaCoupling, ChuaDesign, ChuaInput, ChuaLink, ChuaOscillator, SyncReadout
 from synclogic.design.columns import Column, ColumnCoupling, ColumnDesign, ColumnInput, ColumnReadout
 from synclogic.design.neurons import Neuron, NeuronDesign, NeuronInput, SpikeReadout
+from synclogic.design.node_models import lowered_keys, model_of
 from synclogic.design.readouts import Link, as_list
+from synclogic.design.references import Names
 from synclogic.design.scaled_links import ScaledCoupling, ScaledInput, ScaledLink
-from synclogic.design.schema import MOST_NODES_RECORDED, Design, Names, lowered_keys, model_of
+from synclogic.design.schema import MOST_NODES_RECORDED, Design
 from synclogic.design.spec import FieldError, Name, Spec, first_fault
 
 _Family = TypeVar("_Family", bound=Design)

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from synclogic.design.forms import Form
 from synclogic.design.quantities import MILLIVOLT, NUMBER, SECOND
 from synclogic.design.readouts import NameList
-from synclogic.design.schema import MOST_NODES_RECORDED, Design, Names
+from synclogic.design.references import Names
+from synclogic.design.schema import MOST_NODES_RECORDED, Design
 from synclogic.design.spec import FieldError, Name, Quantity, Spec, one_of
 
 COMMON_NOISE = "common"

@@ -9,22 +9,22 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
     ModelWrapValidatorHandler,
     SerializeAsAny,
-    ValidationError,
     field_validator,
     model_validator,
 )
 
 from synclogic.design import boolean
+from synclogic.design.node_models import NODE_MODELS, checked_defaults, lowered_keys, model_of, with_defaults
 from synclogic.design.quantities import SECOND
 from synclogic.design.recording import Playback
-from synclogic.design.spec import FieldError, Name, Quantity, Spec, first_fault
+from synclogic.design.spec import FieldError, Name, Quantity, Spec
 from synclogic.errors import InputError, suggest
 
 FORMAT = 1
@@ -33,8 +33,6 @@ MOST_NODES_RECORDED = 24
 MOST_ROWS = 2**16
 _FEW_ROWS = 256
 _DEFAULT_RANDOM_ROWS = 20
-
-_Link = TypeVar("_Link", bound=Spec)
 
 
 def _check_title(text: Any) -> Any:
@@ -138,6 +136,10 @@ class Design(Spec):
         raise NotImplementedError
 
     @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        NODE_MODELS.update(cls.node_models)
+
+    @classmethod
     def known_keys(cls) -> list[str]:
         return [*cls.model_fields, "defaults"]
 
@@ -163,11 +165,11 @@ class Design(Spec):
     @classmethod
     def spelled_out(cls, table: Mapping[Any, Any]) -> dict[str, Any]:
         fields = super().spelled_out({k: v for k, v in table.items() if str(k).strip().lower() != "defaults"})
-        defaults = _checked_defaults(lowered_keys(table).get("defaults", {}))
+        defaults = checked_defaults(lowered_keys(table).get("defaults", {}))
         if isinstance(nodes := fields.get("nodes"), Mapping):
             if not 0 < len(nodes) <= cls.most_nodes:
                 raise FieldError(("nodes",), f"has {len(nodes):,} entries. Give 1 to {cls.most_nodes:,}.")
-            fields["nodes"] = {name: _with_defaults(name, node, defaults) for name, node in nodes.items()}
+            fields["nodes"] = {name: with_defaults(name, node, defaults) for name, node in nodes.items()}
         return fields
 
     @field_validator("nodes", "recordings", "inputs", "outputs", "logic")
@@ -321,83 +323,7 @@ AnyDesign = SerializeAsAny[Design]
 """The type of a field that holds a design of any family."""
 
 
-class Names:
-    """Finds declared names in any letter case."""
-
-    def __init__(self, declared: Iterable[str], noun: str = "node") -> None:
-        self._by_lowercase = {name.lower(): name for name in declared}
-        self._noun = noun
-
-    def __call__(self, name: str, *path: str | int) -> str:
-        if name.lower() not in self._by_lowercase:
-            advice = suggest(name, self._by_lowercase.values())
-            raise FieldError(path, f"there is no {self._noun} '{name}'. {advice}")
-        return self._by_lowercase[name.lower()]
-
-    def respelt(self, table: _Link, fields: Iterable[str], *path: str | int) -> _Link:
-        """`table` with the name or names in each of `fields` as they were declared."""
-
-        def found(value: str | tuple[str, ...], field: str) -> str | tuple[str, ...]:
-            return (
-                self(value, *path, field)
-                if isinstance(value, str)
-                else tuple(self(v, *path, field) for v in value)
-            )
-
-        return table.model_copy(update={field: found(getattr(table, field), field) for field in fields})
-
-
 def _fits(digits: str, levels: list[int]) -> bool:
     return len(digits) == len(levels) and all(
         digit in "0123456789"[:count] for digit, count in zip(digits, levels, strict=True)
     )
-
-
-def lowered_keys(table: Mapping[Any, Any]) -> dict[str, Any]:
-    return {str(key).strip().lower(): value for key, value in table.items()}
-
-
-def _node_models() -> dict[str, type[Spec]]:
-    return {model: kind for family in Design.__subclasses__() for model, kind in family.node_models.items()}
-
-
-def _known_model(typed: Any, *path: str) -> str:
-    model = str(typed).strip().lower()
-    if model not in _node_models():
-        raise FieldError(path, f"{typed!r} is not a model. {suggest(model, _node_models())}")
-    return model
-
-
-def model_of(name: str, node: Any) -> str:
-    if not isinstance(node, Mapping | Spec):
-        raise FieldError(("nodes", name), "must be a table of keys and values.")
-    typed = lowered_keys(node).get("model") if isinstance(node, Mapping) else getattr(node, "model", None)
-    if typed is None:
-        choices = " or ".join(f'"{model}"' for model in _node_models())
-        raise FieldError(("nodes", name, "model"), f"is missing. Add model = {choices}.")
-    return _known_model(typed, "nodes", name, "model")
-
-
-def _checked_defaults(defaults: Any) -> dict[str, dict[str, Any]]:
-    """The `[defaults.MODEL]` tables, validated here so that a fault is reported where it was typed."""
-    if not isinstance(defaults, Mapping):
-        raise FieldError(("defaults",), "must hold one table for each model, such as [defaults.chua].")
-    checked = {}
-    for typed, table in defaults.items():
-        model = _known_model(typed, "defaults", typed)
-        try:
-            checked[model] = _node_models()[model].model_validate(table).model_dump(exclude_unset=True)
-        except ValidationError as error:
-            fault = first_fault(error)
-            raise FieldError(("defaults", typed, *fault.path), str(fault)) from None
-    return checked
-
-
-def _with_defaults(name: str, node: Any, defaults: Mapping[str, dict[str, Any]]) -> Any:
-    if not isinstance(node, Mapping):
-        return node
-    model = model_of(name, node)
-    try:
-        return defaults.get(model, {}) | _node_models()[model].spelled_out(node) | {"model": model}
-    except FieldError as fault:
-        raise FieldError(("nodes", name, *fault.path), str(fault)) from None

@@ -1,0 +1,58 @@
+"""Which model each node of a design has, and the `[defaults.MODEL]` values that it inherits."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from synclogic.design.spec import FieldError, Spec, first_fault
+from synclogic.errors import suggest
+
+NODE_MODELS: dict[str, type[Spec]] = {}
+"""Filled in as each family of designs is defined."""
+
+
+def lowered_keys(table: Mapping[Any, Any]) -> dict[str, Any]:
+    return {str(key).strip().lower(): value for key, value in table.items()}
+
+
+def _known_model(typed: Any, *path: str) -> str:
+    model = str(typed).strip().lower()
+    if model not in NODE_MODELS:
+        raise FieldError(path, f"{typed!r} is not a model. {suggest(model, NODE_MODELS)}")
+    return model
+
+
+def model_of(name: str, node: Any) -> str:
+    if not isinstance(node, Mapping | Spec):
+        raise FieldError(("nodes", name), "must be a table of keys and values.")
+    typed = lowered_keys(node).get("model") if isinstance(node, Mapping) else getattr(node, "model", None)
+    if typed is None:
+        choices = " or ".join(f'"{model}"' for model in NODE_MODELS)
+        raise FieldError(("nodes", name, "model"), f"is missing. Add model = {choices}.")
+    return _known_model(typed, "nodes", name, "model")
+
+
+def checked_defaults(defaults: Any) -> dict[str, dict[str, Any]]:
+    """The `[defaults.MODEL]` tables, validated here so that a fault is reported where it was typed."""
+    if not isinstance(defaults, Mapping):
+        raise FieldError(("defaults",), "must hold one table for each model, such as [defaults.chua].")
+    checked = {}
+    for typed, table in defaults.items():
+        model = _known_model(typed, "defaults", typed)
+        try:
+            checked[model] = NODE_MODELS[model].model_validate(table).model_dump(exclude_unset=True)
+        except ValidationError as error:
+            fault = first_fault(error)
+            raise FieldError(("defaults", typed, *fault.path), str(fault)) from None
+    return checked
+
+
+def with_defaults(name: str, node: Any, defaults: Mapping[str, dict[str, Any]]) -> Any:
+    if not isinstance(node, Mapping):
+        return node
+    model = model_of(name, node)
+    try:
+        return defaults.get(model, {}) | NODE_MODELS[model].spelled_out(node) | {"model": model}
+    except FieldError as fault:
+        raise FieldError(("nodes", name, *fault.path), str(fault)) from None
