@@ -19,6 +19,9 @@ from synclogic.results.analyze import AnalyzeResult
 from synclogic.results.base import FORMAT
 from synclogic.results.bench import BenchResult
 from synclogic.results.build import BuildSheet
+from synclogic.results.doctor import DoctorResult
+from synclogic.results.generalized import GeneralizedResult
+from synclogic.results.logic import CoefficientResult, CompileResult
 from synclogic.results.reproduce import ReproduceResult
 from synclogic.results.sweep import SweepResult
 from synclogic.results.tune import TuneResult
@@ -33,9 +36,16 @@ _LONGEST_ROW_IN_A_NAME = 128
 _LARGEST_FILE = 1 << 30
 
 StoredResult = VerifyResult | CompareResult | YieldResult | SweepResult | TuneResult | AnalyzeResult
-_KINDS: dict[str, type[StoredResult | BuildSheet | ReproduceResult]] = {
-    kind.model_fields["kind"].default: kind for kind in (*get_args(StoredResult), BuildSheet, ReproduceResult)
-}
+AnyResult = (
+    StoredResult
+    | BuildSheet
+    | ReproduceResult
+    | CompileResult
+    | CoefficientResult
+    | GeneralizedResult
+    | DoctorResult
+)
+_KINDS: dict[str, type[AnyResult]] = {kind.model_fields["kind"].default: kind for kind in get_args(AnyResult)}
 
 
 def save_result(result: StoredResult, folder: PathLike) -> None:
@@ -96,7 +106,7 @@ def _save_sweep_tables(result: SweepResult, folder: Path) -> None:
         write("bifurcation.csv", [*keys, "peak"], peaks)
 
 
-def load_result(path: PathLike) -> StoredResult | BuildSheet | ReproduceResult:
+def load_result(path: PathLike) -> AnyResult:
     """Open a saved folder or a JSON result, with its traces if they lie beside it."""
     file = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     text = read_text(file, _LARGEST_FILE)

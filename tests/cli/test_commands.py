@@ -145,4 +145,4 @@ def test_list_imports_no_engine_and_survives_an_ascii_terminal():
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     assert "chua-hub-published" in done.stdout
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert not imported & {"numba", "scipy", "matplotlib", "PySpice"}
+    assert not imported & {"numpy", "numba", "scipy", "matplotlib", "PySpice"}

@@ -30,7 +30,7 @@ def build_command(
         bool, typer.Option("--force", help="Replace a README.md that is not an earlier sheet.")
     ] = False,
 ) -> None:
-    """Make the parts list, the wiring list and the bring-up steps for a breadboard."""
+    """Make a breadboard's parts list, wiring and bring-up steps."""
     from synclogic.cli.truth_tables import say_verdict
     from synclogic.drawing.build_files import README, check_build_folder, save_build_sheet, sheet_markdown
     from synclogic.hardware.coils import EVERY_COIL

@@ -34,7 +34,7 @@ def compile_command(
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Turn a circuit or Boolean expressions into a network of neurons."""
+    """Turn a logic circuit or expression into neurons."""
     from synclogic.design.loading import name_after
 
     if file is not None:
@@ -72,7 +72,7 @@ def coefficients_command(
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
-    """Derive the morphing coefficients of one unit, or check your own."""
+    """Derive or check one unit's morphing coefficients."""
     from synclogic.design.loading import name_after
 
     if file is not None:

@@ -23,7 +23,7 @@ def schematic_command(
     settings: options.Settings = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Draw the design: a Chua circuit, or a network of neurons or columns."""
+    """Draw the circuit, or the network of neurons or columns."""
     from synclogic.drawing.schematic import design_sheets
     from synclogic.drawing.schematic.saving import save_sheets
 

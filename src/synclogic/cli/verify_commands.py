@@ -46,7 +46,7 @@ def verify_command(
     as_json: options.AsJson = False,
     out: options.OutFolder = None,
 ) -> None:
-    """Simulate the truth table, or read it from recordings, and judge it."""
+    """Judge the truth table, simulated or from recordings."""
     from synclogic.cli.truth_tables import show_verify
 
     loaded = synclogic.load_design(design, options.assignments(settings))

@@ -1,13 +1,15 @@
 """A recorded signal, which links can name as their source in place of an oscillator."""
 
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
 from synclogic.design.quantities import HERTZ, NUMBER, SECOND, VOLT
 from synclogic.design.spec import Quantity, Spec, one_of
 from synclogic.errors import InputError
-from synclogic.trace import Array
+
+if TYPE_CHECKING:  # or listing the designs would wait for NumPy
+    from synclogic.trace import Array
 
 
 def _one_line(typed: Any) -> Any:
@@ -41,7 +43,7 @@ class Playback(Spec):
 class Waveform(NamedTuple):
     """A recording as it is played: the corners of straight lines, from 0 s to the end of a run."""
 
-    time: Array
-    volts: Array
+    time: "Array"
+    volts: "Array"
     warnings: tuple[str, ...] = ()
     """The doubts that reading its file raised."""

@@ -155,7 +155,11 @@ def parse_tolerances(design: Design, given: ToleranceLike) -> dict[str, float]:
     lowered = {name.lower() for name in known}
     for typed, value in pairs:
         key = typed.strip().lower()
-        if key not in lowered and (key or not _has_circuit(design)):
+        if not key and not tolerances.keys() >= set(PASSIVE_KINDS):
+            raise InputError(
+                f"--tolerance: a {design.family} design has no passive parts. Name a key, like p={value}"
+            )
+        if key and key not in lowered:
             raise InputError(f"--tolerance: unknown part {typed!r}. {suggest(key, known)}")
         fraction = parse_share(value, f"--tolerance {key}".strip(), _WIDEST)
         tolerances |= dict.fromkeys([key] if key else PASSIVE_KINDS, fraction)

@@ -76,13 +76,17 @@ def _title(axes: Axes, panel: Panel, *, whole_row: bool, engine_named: bool) -> 
     bits = panel.row.output if whole_row else f"{readout.name} = {readout.bit}"
     right = panel.row.passed if whole_row else readout.cause is None
     fault = "" if right else " (undecided)" if UNDECIDED in bits.rpartition(" ")[2] else " (wrong)"
-    text = f"{panel.row.name} → {bits}"
-    if len(text) > _LONGEST_TITLE:
-        text = text[: _LONGEST_TITLE - 1] + "…"
+    bits = _shortened(bits, _LONGEST_TITLE // 2)
+    text = f"{_shortened(panel.row.name, _LONGEST_TITLE - len(bits) - 3)} → {bits}"
     engine = f"{panel.result.engine.upper()}  " if engine_named else ""
     axes.set_title(
         engine + text + fault, fontsize=9, loc="left", color=RED if fault else INK, parse_math=False
     )
+
+
+def _shortened(text: str, length: int) -> str:
+    """By its middle, so that an output's bit stays."""
+    return text if len(text) <= length else f"{text[: length - 5]}…{text[-4:]}"
 
 
 def _add_legend(axes: Axes) -> None:
