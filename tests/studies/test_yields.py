@@ -3,7 +3,11 @@ from scipy import stats
 from support import BRIEF
 
 import synclogic as sl
+from synclogic.design.tolerances import Drawer, parse_tolerances
 from synclogic.results.yields import Share
+from synclogic.studies.engines import Simulator
+from synclogic.studies.trials import Bench, Trial
+from synclogic.workers import Workers
 
 SHORT = sl.load_design("chua-xnor", {"settle": "10ms", "window": "20ms"})
 
@@ -73,3 +77,18 @@ def test_spice_runs_the_very_same_boards():
 def test_boards_on_which_ngspice_fails_are_not_counted_as_gates_that_fail():
     with pytest.raises(sl.EngineError, match="time limit"):
         sl.estimate_yield(SHORT, boards=1, engine="spice", rows="00", timeout=0.01)
+
+
+@pytest.mark.parametrize("gate", ["xnor", "and", "nor"])
+def test_the_quick_verdicts_are_those_of_the_full_read_out(gate):
+    design = sl.load_design(f"chua-{gate}", BRIEF)
+    drawer = Drawer.of(design, parse_tolerances(design, "8%"))
+    trials = [Trial(*drawer.board(0, "test", index)[:2]) for index in range(40)]
+    bench = Bench.of(design, Simulator.checked("ode", jobs=1), sequence=False, seed=0)
+    full = [
+        (row.passed, row.margin, tuple(each.cause for each in row.readouts if each.cause))
+        for table in bench.tables(Workers(1), trials)
+        for row in table
+    ]
+    assert len({causes for _, _, causes in full}) > 2
+    assert [row for table in bench.verdicts(Workers(1), trials) for row in table] == full

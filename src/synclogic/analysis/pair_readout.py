@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Set
 
+import numpy as np
+
 from synclogic.analysis.regime import NodeMeasures
 from synclogic.analysis.rows import UNDECIDED, Cause, Measure, Obstacle, Readout, listed
 from synclogic.analysis.sync import SyncMeasures, measure_sync
@@ -24,10 +26,16 @@ _GRADED_SCALE = 0.05
 
 
 def read_pair(
-    name: str, rule: PairReadout, wanted: str, trace: Trace, nodes: Mapping[str, NodeMeasures]
+    name: str,
+    rule: PairReadout,
+    wanted: str,
+    trace: Trace,
+    nodes: Mapping[str, NodeMeasures],
+    *,
+    brief: bool = False,
 ) -> tuple[Readout, list[Obstacle]]:
     """`nodes` are the pair, and every other oscillator whose regime can void the bit."""
-    measures = measure_sync(trace, *rule.channels)
+    measures = (brief and _epsilon_alone(rule, trace)) or measure_sync(trace, *rule.channels)
     common = {"name": name, "nodes": rule.nodes, "unit": rule.unit, **vars(measures)}
     if obstacles := _regime_obstacles(nodes, trace) or _signal_obstacles(name, rule, measures, trace, nodes):
         return Readout(
@@ -51,6 +59,20 @@ def read_pair(
     ), obstacles  # fmt: skip
 
 
+def _epsilon_alone(rule: PairReadout, trace: Trace) -> SyncMeasures | None:
+    """Measures with no phase or lag in them, if neither can change the bit, its margin or its cause."""
+    x, y = (trace[channel] for channel in rule.channels)
+    if set(rule.one) != {"complete"} or _chance_epsilon(x, y) < _CHANCE_EPSILON_FACTOR * rule.epsilon:
+        return None
+    epsilon = float(np.abs(x - y).mean())
+    return SyncMeasures(gamma=0.0, epsilon=epsilon, lag=0.0, correlation=0.0, lag_epsilon=epsilon)
+
+
+def _chance_epsilon(x: Array, y: Array) -> float:
+    """The mean |x - y| of two independent Gaussian signals of this size."""
+    return math.sqrt(2 / math.pi * (x.var() + y.var()))
+
+
 def pair_warnings(readout: Readout, rule: PairReadout, trace: Trace, regimes: Set[str]) -> list[str]:
     """Doubts about a bit that is right. `regimes` are those of the pair."""
     middle = float(trace.time[0]) + trace.duration / 2
@@ -72,10 +94,10 @@ def pair_warnings(readout: Readout, rule: PairReadout, trace: Trace, regimes: Se
 
 def too_weak_to_tell(measures: SyncMeasures, x: Array, y: Array, threshold: float) -> float | None:
     """The ε of unrelated signals of this size, if it is so low that passing `threshold` proves nothing."""
-    # The mean |x - y| of two independent Gaussian signals.
-    chance = math.sqrt(2 / math.pi * (x.var() + y.var()))
-    close = min(measures.epsilon, measures.lag_epsilon) < threshold
-    return chance if close and chance < _CHANCE_EPSILON_FACTOR * threshold else None
+    if min(measures.epsilon, measures.lag_epsilon) >= threshold:
+        return None
+    chance = _chance_epsilon(x, y)
+    return chance if chance < _CHANCE_EPSILON_FACTOR * threshold else None
 
 
 def _bit(rule: PairReadout, measures: SyncMeasures) -> str:

@@ -8,11 +8,11 @@ from synclogic.analysis.pair_readout import pair_warnings, read_pair
 from synclogic.analysis.regime import (
     NeuronMeasures,
     NodeMeasures,
+    classify,
     measure_column,
     measure_neuron,
-    measure_node,
 )
-from synclogic.analysis.rows import UNDECIDED, NeuronReadout, Obstacle, Readout, RowResult, listed
+from synclogic.analysis.rows import UNDECIDED, NeuronReadout, Obstacle, Readout, RowResult, RowVerdict, listed
 from synclogic.analysis.spike_readout import read_spikes
 from synclogic.design.chua import ChuaDesign, ChuaOscillator
 from synclogic.design.columns import Column
@@ -23,19 +23,34 @@ from synclogic.design.timing import timing_of
 from synclogic.trace import Trace
 
 
-def measure_any(design: Design, name: str, trace: Trace) -> NodeMeasures | NeuronMeasures:
+def measure_any(
+    design: Design, name: str, trace: Trace, *, brief: bool = False
+) -> NodeMeasures | NeuronMeasures:
     """The regime of one of the design's nodes, whatever its model."""
     node = design.nodes[name]
     if isinstance(node, ChuaOscillator):
-        return measure_node(trace, name, swing=node.swing)
+        return classify(trace, name, node.swing, find_period=not brief)
     return measure_column(trace, name) if isinstance(node, Column) else measure_neuron(trace, name)
 
 
 def read_row(design: Design, row: str, trace: Trace, position: int = 0) -> RowResult:
     """Judge the whole of `trace` as `row` of `design`. `position` says which step, if the design has steps."""
+    return _read(design, row, trace, position, brief=False)
+
+
+def read_verdict(design: Design, row: str, trace: Trace, position: int = 0) -> RowVerdict:
+    """What `read_row` would conclude, without the measures that cannot change it."""
+    result = _read(design, row, trace, position, brief=True)
+    causes = dict.fromkeys(readout.cause for readout in result.readouts if readout.cause)
+    return RowVerdict(result.passed, result.margin, tuple(causes))
+
+
+def _read(design: Design, row: str, trace: Trace, position: int, *, brief: bool) -> RowResult:
     even = trace if trace.spikes else trace.uniform()
     expected = design.expected(row, position)
-    nodes = {name: measure_any(design, name, even) for name in _measured_nodes(design, row, even)}
+    nodes = {
+        name: measure_any(design, name, even, brief=brief) for name in _measured_nodes(design, row, even)
+    }
     oscillators = {name: each for name, each in nodes.items() if isinstance(each, NodeMeasures)}
     neurons = {name: each for name, each in nodes.items() if isinstance(each, NeuronMeasures)}
     onset = _onset(design, position, trace)
@@ -50,7 +65,7 @@ def read_row(design: Design, row: str, trace: Trace, position: int = 0) -> RowRe
         else:
             assert isinstance(rule, PairReadout)
             relevant = {node: oscillators[node] for node in _relevant_nodes(design, rule, row, even)}
-            found = read_pair(name, rule, wanted, even, relevant)
+            found = read_pair(name, rule, wanted, even, relevant, brief=brief)
         readouts.append(found[0])
         obstacles += found[1]
     output = "".join(readout.bit for readout in readouts)

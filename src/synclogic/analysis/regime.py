@@ -98,6 +98,11 @@ def measure_node(trace: Trace, node: str, *, swing: float = 13.5) -> NodeMeasure
 
     If only one was recorded it stands for both. vB alone cannot tell the scrolls apart, and is "irregular".
     """
+    return classify(trace, node, swing)
+
+
+def classify(trace: Trace, node: str, swing: float, *, find_period: bool = True) -> NodeMeasures:
+    """`measure_node`, which can leave out the one test that no verdict depends on."""
     even = trace.uniform()
     recorded = [terminal for terminal in ("vA", "vB") if f"{node}.{terminal}" in even.channels] or ["vB"]
     v_a, v_b = even[f"{node}.{recorded[0]}"], even[f"{node}.{recorded[-1]}"]
@@ -108,7 +113,7 @@ def measure_node(trace: Trace, node: str, *, swing: float = 13.5) -> NodeMeasure
     if _dies_out(centred, swing, noise):
         return NodeMeasures("dead", amplitude, 0.0, peak, offset, None)
 
-    period, reach = orbit_period(centred, noise), float(np.abs(centred).max())
+    period, reach = orbit_period(centred, noise) if find_period else None, float(np.abs(centred).max())
     if len(recorded) == 2:
         outer = peak > _OUTER_VA_PEAK * swing and reach > _OUTER_VB_PEAK * swing
     else:

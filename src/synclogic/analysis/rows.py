@@ -125,5 +125,13 @@ class RowResult:
         return f"{self.inputs} ({self.label})" if self.label else self.inputs
 
 
+class RowVerdict(NamedTuple):
+    """As much of a `RowResult` as a long study needs."""
+
+    passed: bool
+    margin: float | None
+    causes: tuple[Cause, ...]
+
+
 def listed(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

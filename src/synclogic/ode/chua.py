@@ -45,9 +45,10 @@ NODE = np.dtype(
 )
 LINK = np.dtype(
     [
-        *((name, np.int64) for name in ("source", "tap", "target", "port")),
         ("sign", *_PER_LANE),
         ("conductance", *_PER_LANE),
+        *((name, np.uint64) for name in ("source", "tap", "target", "port")),
+        ("padding", np.int64, (4,)),  # to a whole number of cache lines
     ]
 )
 

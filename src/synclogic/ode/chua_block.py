@@ -56,10 +56,10 @@ class ChuaBlock(Block[ChuaDesign]):
 
     def switch_to(self, position: int) -> None:
         """An open switch conducts nothing."""
-        blank = np.zeros(kernel.LANES)
-        self.links = np.array(
-            [(*ends, blank, blank) for ends in _link_ends(self.runs[0].design)], kernel.LINK
-        )
+        ends = _link_ends(self.runs[0].design)
+        self.links = aligned_zeros(len(ends), kernel.LINK)
+        for index, field in enumerate(("source", "tap", "target", "port")):
+            self.links[field] = [each[index] for each in ends]
         for lane, run in enumerate(self.runs):
             links = (*run.design.couplings, *run.design.inputs.values())
             closed = "1" * len(run.design.couplings) + run.rows[position]

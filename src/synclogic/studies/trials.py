@@ -1,7 +1,7 @@
 """Many truth tables, of boards, candidates or seeds, simulated and judged in chunks on the workers."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeVar
 
 from pydantic import TypeAdapter
 
-from synclogic.analysis.readout import read_row
-from synclogic.analysis.rows import Cause, RowResult
+from synclogic.analysis.readout import read_row, read_verdict
+from synclogic.analysis.rows import RowResult, RowVerdict
 from synclogic.design.run import Run, plan_runs
 from synclogic.design.schema import Design
 from synclogic.errors import EngineError
@@ -34,14 +34,6 @@ _MARGIN_SCALE = 0.1
 class Trial(NamedTuple):
     design: Design
     seed: int
-
-
-class RowVerdict(NamedTuple):
-    """As much of a `RowResult` as a long study needs."""
-
-    passed: bool
-    margin: float | None
-    causes: tuple[Cause, ...]
 
 
 Table = tuple[RowResult, ...]
@@ -103,7 +95,7 @@ class Bench:
 
     def tables(self, workers: Workers, trials: Iterable[Trial]) -> Iterator[Table | EngineError]:
         """Each trial's judged rows, or the engine's failure, in order."""
-        return chain.from_iterable(workers.map(partial(_judge_chunk, self), self.chunks(trials)))
+        return chain.from_iterable(workers.map(partial(_judge_chunk, self, read_row), self.chunks(trials)))
 
     def verdicts(self, workers: Workers, trials: Iterable[Trial]) -> Iterator[Verdicts | EngineError]:
         """The same in brief, which is what a checkpoint keeps."""
@@ -140,25 +132,22 @@ def _verdicts_adapter() -> TypeAdapter[list[Verdicts | str]]:
 
 
 def _verdicts_of_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Verdicts | str]:
-    def brief(row: RowResult) -> RowVerdict:
-        return RowVerdict(
-            row.passed, row.margin, tuple(dict.fromkeys(r.cause for r in row.readouts if r.cause))
-        )
-
     return [
-        str(each) if isinstance(each, EngineError) else tuple(map(brief, each))
-        for each in _judge_chunk(bench, trials)
+        str(each) if isinstance(each, EngineError) else each
+        for each in _judge_chunk(bench, read_verdict, trials)
     ]
 
 
-def _judge_chunk(bench: Bench, trials: Sequence[Trial]) -> list[Table | EngineError]:
-    rows: dict[tuple[int, int], RowResult] = {}
+def _judge_chunk(
+    bench: Bench, read: Callable[[Design, str, Trace, int], _Item], trials: Sequence[Trial]
+) -> list[tuple[_Item, ...] | EngineError]:
+    rows: dict[tuple[int, int], _Item] = {}
     failures: dict[int, EngineError] = {}
     for index, position, trace in bench.traces(trials):
         if isinstance(trace, EngineError):
             failures.setdefault(index, trace)
         else:
-            rows[index, position] = read_row(trials[index].design, bench.rows[position], trace, position)
+            rows[index, position] = read(trials[index].design, bench.rows[position], trace, position)
     return [
         failures.get(index) or tuple(rows[index, position] for position in range(len(bench.rows)))
         for index in range(len(trials))
