@@ -29,7 +29,15 @@ def test_yield_gives_the_promised_fields_and_exits_by_its_bar(cli):
 )
 def test_sweep_writes_tables_and_plots(cli, vary, files):
     assert cli("sweep", "chua-xnor", *vary, *BRIEF_OPTIONS, "--jobs=1", "--out=run").status == 0
-    always = {"sweep.csv", "lyapunov.png", "regime.png", "window.png", "result.json", "report.html"}
+    always = {
+        "sweep.csv",
+        "lyapunov.png",
+        "regime.png",
+        "window.png",
+        "result.json",
+        "report.html",
+        "chunks.sqlite",
+    }
     assert {path.name for path in Path("run").iterdir()} == always | files
     rows = list(csv.DictReader(Path("run/sweep.csv").read_text().splitlines()))
     assert [(float(row["r5"]), row["regime"]) for row in rows] == [

@@ -67,7 +67,7 @@ def test_the_route_to_chaos_and_the_window():
 
 
 def test_a_point_of_a_map_is_what_verify_gives():
-    design = sl.load_design("chua-and", BRIEF)
+    design = sl.load_design("chua-xnor", BRIEF)
     result = sl.sweep(design, {"r5": "1.6k:1.7k:5", "rc12": "1k:100k:5:log"}, seed=4, jobs=2)
     point = result.points[1 * 5 + 2]
     assert point.values == (1625, 10e3)
