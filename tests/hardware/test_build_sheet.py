@@ -144,3 +144,11 @@ def test_bad_input_exits_with_2(cli, buffer_file, tmp_path, options, complaint):
     outcome = cli("build", buffer_file, *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert complaint in outcome.err
+
+
+def test_a_design_with_steps_keeps_the_problem_of_a_row_that_recurs():
+    steps = [{"inputs": bit, "outputs": wanted} for bit, wanted in ("10", "00", "11")]
+    stepped = build_sheet(sl.Design(**{**dict(BUFFER), "truth_table": {}, "steps": steps}))
+    assert [row.inputs for row in stepped.rows] == ["1", "0", "1"]
+    assert (stepped.passed, [problem[:6] for problem in stepped.problems]) == (False, ["Row 1:"])
+    assert "the board is now in row 0." in sheet_markdown(stepped)

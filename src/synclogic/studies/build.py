@@ -95,7 +95,7 @@ def build_sheet(
     all_open, all_closed = (bit * len(loaded.inputs) for bit in "01")
     rows = loaded.select_rows() if loaded.outputs else tuple(dict.fromkeys((all_open, all_closed)))
     runs = plan_runs(loaded, rows, seed, sequence=False)
-    alone_run = Run(loaded.uncoupled(), (all_open,), seed)
+    alone_run = Run(loaded.uncoupled().model_copy(update={"steps": ()}), (all_open,), seed)
     distinct = dict.fromkeys(loaded.nodes.values())
     searches = {node: _scan_runs(node, _searched_r5(node), seed) for node in distinct}
     ode = Simulator.checked("ode")
@@ -127,12 +127,12 @@ def build_sheet(
     if loaded.outputs:
         verified = verify_result(runs, traces, ode, sequence=False)
         judged, passed, verdict = verified.rows, verified.passed, verified.verdict
-        problems = {row.inputs: row.problems for row in verified.rows}
-        doubts = {row.inputs: row.warnings for row in verified.rows}
+        problems = [(row.inputs, row.problems) for row in verified.rows]
+        doubts = [(row.inputs, row.warnings) for row in verified.rows]
     else:
         judged, passed, verdict = [None] * len(rows), True, "The design has no truth table to pass or fail."
-        problems = {}
-        doubts = {row: overload_warnings(loaded, row, trace) for row, trace in zip(rows, traces, strict=True)}
+        problems = []
+        doubts = [(row, overload_warnings(loaded, row, t)) for row, t in zip(rows, traces, strict=True)]
     return BuildSheet(
         design=loaded.name,
         seed=seed,
@@ -300,12 +300,13 @@ def _cautions(design: ChuaDesign, oscillators: Mapping[str, OscillatorCheck]) ->
     return [f"{', '.join(names)}: {caution}" for caution, names in names_by_caution.items()]
 
 
-def _by_row(sentences: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+def _by_row(sentences: Iterable[tuple[str, Sequence[str]]]) -> tuple[str, ...]:
     """Each sentence once, behind the rows to which it applies."""
     rows_by_sentence: dict[str, list[str]] = defaultdict(list)
-    for row, own in sentences.items():
+    for row, own in sentences:
         for sentence in own:
-            rows_by_sentence[sentence].append(row)
+            if row not in rows_by_sentence[sentence]:  # steps may come back to a row
+                rows_by_sentence[sentence].append(row)
     return tuple(
         f"Row{'s' if len(rows) > 1 else ''} {', '.join(rows)}: {sentence}" if rows[0] else sentence
         for sentence, rows in rows_by_sentence.items()
