@@ -146,3 +146,10 @@ def test_list_imports_no_engine_and_survives_an_ascii_terminal():
     assert "chua-hub-published" in done.stdout
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert not imported & {"numpy", "numba", "scipy", "matplotlib", "PySpice"}
+
+
+@pytest.mark.parametrize("options", [("--seed", "x"), ("--bogus",)])
+def test_a_mistyped_option_is_a_json_error(cli, options):
+    outcome = cli("verify", "chua-xnor", "--json", *options)
+    result = strict_json(outcome.out)
+    assert (outcome.status, result["status"], options[0] in result["error"]) == (2, 2, True)

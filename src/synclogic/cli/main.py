@@ -77,6 +77,12 @@ def main() -> None:
 def run(arguments: list[str]) -> None:
     try:
         app(arguments, prog_name="synclogic")
+    except SystemExit as ended:
+        # Typer has printed a usage error itself. Its class is private, and differs between releases.
+        usage = getattr(ended.__context__, "format_message", None)
+        if ended.code == _BAD_INPUT and usage and "--json" in arguments:
+            design_commands.print_json(error=usage(), status=_BAD_INPUT)
+        raise
     except InputError as error:
         _fail(str(error), _BAD_INPUT, arguments)
     except EngineError as error:
