@@ -34,3 +34,15 @@ def test_an_interrupted_write_leaves_the_old_file_alone(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         interrupted()
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept": "old"}
+
+
+def test_a_replaced_file_keeps_its_permissions(tmp_path):
+    (tmp_path / "private").touch(0o600)
+    write_text(tmp_path / "private", "new")
+    assert (tmp_path / "private").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_loop_of_links_is_bad_input(tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    with pytest.raises(sl.InputError, match=r"loop/file: cannot be written"):
+        write_text(tmp_path / "loop" / "file", "new")

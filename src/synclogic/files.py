@@ -1,11 +1,13 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
 import secrets
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -74,6 +76,7 @@ def wide_encoding(data: bytes) -> str | None:
 def check_writable(path: Path, *, overwrite: bool = True) -> None:
     """Refuse, before any work is done, a file that could not or must not be written."""
     try:
+        _refuse_link_loop(path)
         if path.is_dir():
             raise InputError(f"{path}: is a folder. Name a file.")
         if not overwrite and path.exists():
@@ -85,6 +88,15 @@ def check_writable(path: Path, *, overwrite: bool = True) -> None:
         raise _unwritable(path, f"{folder} is a file, not a folder")
     if not os.access(folder, os.W_OK):
         raise _unwritable(path, f"{folder} is read-only")
+
+
+def _refuse_link_loop(path: Path) -> None:
+    """`Path.exists` takes a loop of links for a missing file."""
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise
 
 
 @contextmanager
@@ -101,6 +113,8 @@ def atomic_writer(path: Path, *, overwrite: bool = True) -> Iterator[BinaryIO]:
         partial = target.with_name(f".{secrets.token_hex(6)}.partial")
         try:
             with partial.open("wb") as file:
+                with suppress(OSError):  # there may be no earlier file, or no modes on this file system
+                    shutil.copymode(target, partial)
                 yield file
             partial.replace(target)
         finally:
