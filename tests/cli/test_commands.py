@@ -153,3 +153,8 @@ def test_a_mistyped_option_is_a_json_error(cli, options):
     outcome = cli("verify", "chua-xnor", "--json", *options)
     result = strict_json(outcome.out)
     assert (outcome.status, result["status"], options[0] in result["error"]) == (2, 2, True)
+
+
+def test_unequal_supplies_name_both_oscillators(cli):
+    outcome = cli("verify", "chua-xnor", "--set", "A1.supply=12")
+    assert (outcome.status, "A1 and A2 share rails" in outcome.err) == (2, True)

@@ -187,7 +187,7 @@ class ChuaDesign(Design):
             if self.nodes[name].supply != self.nodes[first].supply:
                 raise FieldError(
                     ("nodes", name, "supply"),
-                    f"differs from {first}'s, but they share rails. Set it for all.",
+                    f"{first} and {name} share rails, but their supplies differ. Set one supply for all.",
                 )
         for index, step in enumerate(self.steps):
             if step.set:
