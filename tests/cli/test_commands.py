@@ -158,3 +158,10 @@ def test_a_mistyped_option_is_a_json_error(cli, options):
 def test_unequal_supplies_name_both_oscillators(cli):
     outcome = cli("verify", "chua-xnor", "--set", "A1.supply=12")
     assert (outcome.status, "A1 and A2 share rails" in outcome.err) == (2, True)
+
+
+def test_out_does_not_replace_captures(cli):
+    Path("row-11.csv").write_text("measured")
+    outcome = cli("verify", "chua-xnor", "--engine=ode", "--rows=11", "--out=.")
+    assert (outcome.status, "--recordings" in outcome.err) == (2, True)
+    assert Path("row-11.csv").read_text() == "measured"

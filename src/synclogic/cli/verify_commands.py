@@ -51,7 +51,9 @@ def verify_command(
 
     loaded = synclogic.load_design(design, options.assignments(settings))
     check_out_folder(out)
-    if recordings is not None:
+    if recordings is None:
+        _protect_captures(out)
+    else:
         from synclogic.studies.channel_names import split_list
 
         simulating = {
@@ -88,6 +90,17 @@ def verify_command(
     if opamp is not None and result.opamp is None:
         note("Note: --opamp is for SPICE. The ODE takes its op-amps from the design's gbw and headroom.")
     finish(result, show_verify, good=result.passed, as_json=as_json, out=out)
+
+
+def _protect_captures(out: Path | None) -> None:
+    """A scope's captures have the names of our traces, but no result beside them."""
+    from synclogic.storage import RESULT_FILE
+
+    if out is not None and not (out / RESULT_FILE).exists() and (rows := sorted(out.glob("row-*.csv"))):
+        raise InputError(
+            f"--out: {rows[0]} is not part of an earlier result, and could be overwritten. "
+            f"Name another folder, or judge captures with --recordings {out}"
+        )
 
 
 def _refuse(given: dict[str, bool], reason: str) -> None:
