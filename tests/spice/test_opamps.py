@@ -111,3 +111,9 @@ def test_whatever_is_accepted_holds_circuit_lines_only(tmp_path_factory, positio
     with contextlib.suppress(sl.InputError):
         for line in load_opamp(path).text.lower().splitlines():
             assert line[0].isalpha() or line.split()[0] in (".subckt", ".ends", ".model")
+
+
+def test_temperature_coefficients_need_no_equals_sign(tmp_path):
+    model = load_opamp(model_file(tmp_path, TEXT.replace("RO 9 5 100", "RO 9 5 100 TC 3.1M -4.5E-6")))
+    assert "RO 9 5 100 tc1=3.1M tc2=-4.5E-6" in model.text
+    check_amplifies(model)

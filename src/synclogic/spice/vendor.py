@@ -19,6 +19,8 @@ _DEFINITIONS = (".model", ".param", ".func")
 _INSIDE_ONLY = (".ic", ".nodeset")
 _MODEL_TYPES = "d|npn|l?pnp|[np]jf|[np]mos|[np]mf|vdmos|r|res|c|cap|l|ind|c?sw|[vi]switch"
 _UNSAFE = re.compile(r"[^\t -~]|[`\"\\]|\bfile\s*=", re.IGNORECASE)
+_NUMBER = r"[-+]?\.?\d[\w.+-]*"
+_BARE_TC = re.compile(rf"^(r\S*(?: \S+){{3,}}) tc ({_NUMBER})(?:[ ,]+({_NUMBER}))?$", re.IGNORECASE)
 _PSPICE_ONLY = re.compile(
     r"\b(?:[vi]switch|lpnp|t_abs|t_measured)\b|\b(?:if|limit|pwrs?|stp)\s*\(|^\.model\s+\S+\s+(?:res|cap|ind)\b",
     re.IGNORECASE | re.MULTILINE,
@@ -59,7 +61,7 @@ def read_vendor_model(path: Path, wanted: str | None = None) -> VendorModel:
             open_subcircuits.append(_Subcircuit(name, len(pins)))
             if len(open_subcircuits) == 1:
                 subcircuits.setdefault(name.lower(), open_subcircuits[0])
-        (open_subcircuits[0].statements if open_subcircuits else shared).append(statement)
+        (open_subcircuits[0].statements if open_subcircuits else shared).append(_for_ngspice(statement))
         if keyword.startswith("x"):
             open_subcircuits[0].uses.update(word.lower() for word in _positional(statement)[-1:])
         if keyword == ".ends":
@@ -72,6 +74,11 @@ def read_vendor_model(path: Path, wanted: str | None = None) -> VendorModel:
     opamp = _choose(subcircuits, wanted, path)
     kept = "\n".join([*shared, *(line for each in _needed(opamp, subcircuits) for line in each.statements)])
     return VendorModel(opamp.name, kept + "\n", bool(_PSPICE_ONLY.search(kept)))
+
+
+def _for_ngspice(statement: str) -> str:
+    """PSpice takes a resistor's temperature coefficients as `TC 1m 2u`, and ngspice does not."""
+    return _BARE_TC.sub(lambda found: f"{found[1]} tc1={found[2]} tc2={found[3] or 0}", statement)
 
 
 def _refuse_commands(text: str, path: Path) -> None:
