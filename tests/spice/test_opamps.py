@@ -117,3 +117,9 @@ def test_temperature_coefficients_need_no_equals_sign(tmp_path):
     model = load_opamp(model_file(tmp_path, TEXT.replace("RO 9 5 100", "RO 9 5 100 TC 3.1M -4.5E-6")))
     assert "RO 9 5 100 tc1=3.1M tc2=-4.5E-6" in model.text
     check_amplifies(model)
+
+
+@pytest.mark.parametrize(("line", "named"), [("X9 9 5 absent", "absent"), ("RO 9 5 100 bogus=1", "bogus")])
+def test_a_model_that_ngspice_cannot_read_is_bad_input(tmp_path, line, named):
+    with pytest.raises(sl.InputError, match=rf"(?s)DEMO1\.301: ngspice cannot read.*{named}"):
+        sl.verify("chua-xnor", opamp=model_file(tmp_path, TEXT.replace("RO 9 5 100", line)))

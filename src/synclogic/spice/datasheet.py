@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synclogic.errors import InputError
+from synclogic.errors import EngineError, InputError
 from synclogic.spice.opamps import OpampModel
 from synclogic.spice.pool import Job, run_jobs
 
 _TIME_LIMIT = 60.0
 _STEP_VOLTS = 10.0
+_UNREADABLE = ("circuit not parsed", "unknown subckt", "there aren't any circuits loaded")
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,16 @@ def check_amplifies(model: OpampModel, time_limit: float | None = None) -> int:
         R2 half 0 10k
         .tran 5u 2m
     """
-    (output,) = run_jobs([_job(model, circuit, 2e-3, time_limit)])
+    try:
+        (output,) = run_jobs([_job(model, circuit, 2e-3, time_limit)])
+    except EngineError as error:
+        log = str(error).partition("\n")[2]
+        if model.builtin or not any(words in log for words in _UNREADABLE):
+            raise
+        raise InputError(
+            f"{model.name}: ngspice cannot read this model. Mend the line that its log names, "
+            f"or use the vendor's generic SPICE version.\n{log}"
+        ) from None
     high, low = np.interp([1e-3, 2e-3], output.vectors["time"], output.vectors["out"])
     if abs(high - 2) > 0.2 or abs(low + 2) > 0.2:
         raise InputError(
