@@ -272,3 +272,11 @@ def test_real_files_have_their_expected_values():
             assert (first.time[0], parts[-1].time[-1]) == pytest.approx(ends, rel=1e-8, abs=slack)
         if file["time_step_s"][0].isdigit():
             assert first.interval == pytest.approx(float(file["time_step_s"]), rel=1e-5)
+
+
+@pytest.mark.parametrize("label", ["Total", '"Sum:"', "MEAN"])
+def test_a_totals_row_is_no_sample_where_its_label_is_beside_them(read, label):
+    text = LAYOUTS["tektronix-side-by-side"][0].replace("Model Number,TDS2002B", "Average,16")
+    recording = read(f"{text}{label},,,0.5,3.5,,,,,0.5,1.2\n")
+    assert_is_the_capture(recording)
+    assert ["line 25: left out" in warning for warning in recording.warnings] == [True]

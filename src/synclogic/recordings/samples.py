@@ -18,6 +18,11 @@ from synclogic.trace import Array
 _LARGEST = 1e30
 _OUT_OF_RANGE = re.compile(r"[-+−]?(?:∞|inf|infinity)", re.IGNORECASE)
 _STEP_MARK = re.compile(r'"?Step Information', re.IGNORECASE)
+# What a spreadsheet's user adds under the samples.
+_SUMMARY = re.compile(
+    r'^[ "]*(?:(?:grand )?totals?|sum|summe|gesamt|somme|mean|average|mittelwert|min|max):?[ "]*[,;\t|]',
+    re.IGNORECASE | re.MULTILINE,
+)
 _END_MARK = "End of Xyce"
 _LONGEST_FOOTER = 32
 # In bytes. A smaller file is read before Numba has loaded.
@@ -86,6 +91,8 @@ class Samples:
         separator, decimal = layout.dialect
         if self._loose_count or not block or block.isspace() or (decimal == "," and "." in block):
             return False
+        if layout.columns[0] > 0 and _SUMMARY.search(block):
+            return False
         # NumPy checks the length of rows only when it is asked for all of their cells.
         all_cells = separator == SPACES or len(layout.columns) == layout.separators + 1
         try:
@@ -144,7 +151,9 @@ class Samples:
         if not any(own) and (layout.columns[0] > 0 or not any(cells)):
             return None
         is_text = bool(own[0]) and not STARTS_LIKE_A_NUMBER.match(own[0]) and len(own[0]) > 1
-        if is_text and not _OUT_OF_RANGE.fullmatch(own[0]):
+        # A setting beside the samples, such as "Average,16", has a value after its name.
+        is_summary = _SUMMARY.match(line) and not any(cells[1 : layout.columns[0]])
+        if is_summary or (is_text and not _OUT_OF_RANGE.fullmatch(own[0])):
             self._note_loose(number, line)
             self._footer_count += 1
             if self._footer_count > _LONGEST_FOOTER:
