@@ -280,3 +280,11 @@ def test_a_totals_row_is_no_sample_where_its_label_is_beside_them(read, label):
     recording = read(f"{text}{label},,,0.5,3.5,,,,,0.5,1.2\n")
     assert_is_the_capture(recording)
     assert ["line 25: left out" in warning for warning in recording.warnings] == [True]
+
+
+@pytest.mark.parametrize("form", ["{}-{}", "{}: {}", "{} <{}>", "{} {{{}}}", "{}..{}.", "{} ({}) raw"])
+def test_a_scaled_unit_is_found_however_it_is_set_off(read, form):
+    heading = f"{form.format('Time', 'ms')},{form.format('CH1', 'mV')},CH2\n"
+    recording = read(heading + rows("{ms:.3f},{mv:.1f},{b}"))
+    assert_is_the_capture(recording)
+    assert list(recording.channels) == ["CH1" + " raw" * form.endswith("raw"), "CH2"]

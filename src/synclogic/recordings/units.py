@@ -34,6 +34,7 @@ del _UNITS["pa"]  # more likely pascals
 _PROBE = re.compile(r"(V|I)[a-z]?\((?![muµμ][VA]\))[^()]+\)", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s*[/,]\s*| in |[_ ])(\w+)|(CH\d+)(m?V)")
+_SET_OFF = re.compile(r"(?:\s*[(\[<{]|\s*[-:]\s*|\.\.)([^\W\d_]{2,})(?:[)\]>}]|\.?$)")
 _LONGEST_UNKNOWN_UNIT = 4
 
 
@@ -47,10 +48,15 @@ def split_heading(heading: str) -> tuple[str, Unit | None]:
     folded = unicodedata.normalize("NFKC", heading)  # full-width brackets, and the two mus
     if probe := _PROBE.fullmatch(folded):
         return heading, Unit("V" if probe[1] in "Vv" else "A")
-    if bracketed := _BRACKETED.fullmatch(folded):
+    bracketed = _BRACKETED.fullmatch(folded)
+    if bracketed and (unit := known_unit(bracketed[2])):
+        return bracketed[1], unit
+    # Such as `Time-ms` or `CH1 (mV) DC`, which would otherwise be wrong by the prefix.
+    for found in _SET_OFF.finditer(folded, 1):
+        if (unit := known_unit(found[1])) and unit.factor != 1:
+            return folded[: found.start()] + folded[found.end() :], unit
+    if bracketed:
         name, inside = bracketed.groups()
-        if unit := known_unit(inside):
-            return name, unit
         if 0 < len(inside) <= _LONGEST_UNKNOWN_UNIT and not re.search(r"\d", inside):
             return name, Unit(inside)
     elif suffixed := _SUFFIXED.fullmatch(heading):
