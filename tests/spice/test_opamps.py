@@ -123,3 +123,12 @@ def test_temperature_coefficients_need_no_equals_sign(tmp_path):
 def test_a_model_that_ngspice_cannot_read_is_bad_input(tmp_path, line, named):
     with pytest.raises(sl.InputError, match=rf"(?s)DEMO1\.301: ngspice cannot read.*{named}"):
         sl.verify("chua-xnor", opamp=model_file(tmp_path, TEXT.replace("RO 9 5 100", line)))
+
+
+def test_missing_code_models_are_not_blamed_on_the_file(tmp_path, monkeypatch):
+    def without_code_models(jobs):
+        raise sl.EngineError("ngspice failed.\nUnknown model type spice2poly\nError: circuit not parsed.")
+
+    monkeypatch.setattr("synclogic.spice.datasheet.run_jobs", without_code_models)
+    with pytest.raises(sl.EngineError):
+        check_amplifies(load_opamp(model_file(tmp_path, TEXT)))

@@ -41,7 +41,8 @@ def check_amplifies(model: OpampModel, time_limit: float | None = None) -> int:
         (output,) = run_jobs([_job(model, circuit, 2e-3, time_limit)])
     except EngineError as error:
         log = str(error).partition("\n")[2]
-        if model.builtin or not any(words in log for words in _UNREADABLE):
+        # Without its code models ngspice cannot read POLY, which is a fault of the installation.
+        if model.builtin or "spice2poly" in log or not any(words in log for words in _UNREADABLE):
             raise
         raise InputError(
             f"{model.name}: ngspice cannot read this model. Mend the line that its log names, "
