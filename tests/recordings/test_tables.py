@@ -288,3 +288,10 @@ def test_a_scaled_unit_is_found_however_it_is_set_off(read, form):
     recording = read(heading + rows("{ms:.3f},{mv:.1f},{b}"))
     assert_is_the_capture(recording)
     assert list(recording.channels) == ["CH1" + " raw" * form.endswith("raw"), "CH2"]
+
+
+@pytest.mark.parametrize("name", ["CH1 Min", "CH1_min", "CH1 (min)", "CH1-Min", "Min"])
+def test_min_is_minutes_only_for_time(read, name):
+    recording = read(f"Time (min),{name},CH1 Max\n" + rows("{n},{a},{b}"))
+    assert recording.time == pytest.approx(60 * np.arange(COUNT))
+    assert (recording[name].tolist(), recording.units[name]) == (pytest.approx(FIRST), "V")

@@ -141,6 +141,10 @@ def _check_no_heading_is_lost(path: Path, line: int, text: str, count: int) -> N
         )
 
 
+def _may_be_in_minutes(name: str) -> bool:
+    return bool(_TIME.fullmatch(name) or name.lower() in ("elapsed", "duration", "minutes", "x"))
+
+
 def _heading(name_cell: str, unit_cell: str, line: int) -> Heading:
     name, unit = split_heading(name_cell.removeprefix("'"))
     if unit_cell.lower() == "sequence":
@@ -151,4 +155,6 @@ def _heading(name_cell: str, unit_cell: str, line: int) -> Heading:
         unit = known_unit(name)
         if (bracketed := re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", name)) and _TIME.fullmatch(bracketed[1]):
             name, unit = bracketed[1], Unit(bracketed[2])  # it may be a unit of time that is not known here
+    if unit == known_unit("min") and not unit_cell and not _may_be_in_minutes(name):
+        name, unit = name_cell, None  # the lower edge of a peak-detect capture
     return Heading("".join(c if c.isprintable() else "?" for c in name), unit, line)
