@@ -50,6 +50,11 @@ _KINDS: dict[str, type[AnyResult]] = {kind.model_fields["kind"].default: kind fo
 
 def save_result(result: StoredResult, folder: PathLike) -> None:
     """Write `result.json`, `report.html` and the traces or a sweep's tables and plots into `folder`."""
+    if not isinstance(result, StoredResult):
+        raise InputError(
+            f"save_result: a {type(result).__name__} has no report. Use save_build_sheet for a build sheet, "
+            "save_reproduction for a reproduction, or write the text of to_json()."
+        )
     folder = Path(folder)
     if isinstance(result, CompareResult):
         for each in result.engines:

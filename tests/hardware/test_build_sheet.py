@@ -152,3 +152,9 @@ def test_a_design_with_steps_keeps_the_problem_of_a_row_that_recurs():
     assert [row.inputs for row in stepped.rows] == ["1", "0", "1"]
     assert (stepped.passed, [problem[:6] for problem in stepped.problems]) == (False, ["Row 1:"])
     assert "the board is now in row 0." in sheet_markdown(stepped)
+
+
+def test_save_result_points_to_the_right_function_and_writes_nothing(sheet, tmp_path):
+    with pytest.raises(sl.InputError, match="save_build_sheet"):
+        sl.save_result(sheet, tmp_path)
+    assert not list(tmp_path.iterdir())
