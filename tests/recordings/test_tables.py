@@ -129,6 +129,7 @@ def test_a_windows_code_page(read):
         ("time,a,time,b\n" + rows("{t:e},{a},{ms},{b}"), "time columns that differ"),
         (rows("{a},{b}"), "--sample-rate"),
         ("sample,a\n" + rows("{n},{a}"), "--sample-rate"),
+        ("Time,a\n" + rows("10:11:12.{n:03},{a}"), "column 1 holds text, .* clock times .*--sample-rate"),
         ("", "it is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "capture.csv: (is neither text|holds no rows)"),
     ],

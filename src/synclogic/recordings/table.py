@@ -39,6 +39,11 @@ def read_table(path: Path, encoding: str | None, sample_rate: float | None, step
     _check_complete(path, samples, settings)
     roles = find_roles(path, headings, columns, rate_known=bool(sample_rate or settings.interval))
 
+    if layout.text_columns and roles.time is None and not (sample_rate or settings.interval):
+        raise InputError(
+            f"{path}: column {layout.text_columns[0] + 1} holds text, and dates and clock times are not read as "
+            "time. Export the elapsed time, or give the samples per second, like --sample-rate 100k."
+        )
     for position in layout.text_columns:
         warnings.append(f"{path}: left out column {position + 1}, which holds text.")
     series = Series(
