@@ -189,3 +189,10 @@ def test_bad_options(cli, tmp_path, options, complaint):
     (tmp_path / "scope.csv").write_text(LAYOUTS["rigol-seconds"][0])
     outcome = cli("analyze", "scope.csv", *options)
     assert (outcome.status, complaint in outcome.err) == (2, True)
+
+
+def test_a_recording_named_by_its_folder_is_not_overwritten(cli, tmp_path):
+    text = "Time (ms),CH1 (mV)\n0,1.5\n1,2.5\n2,0.5\n"
+    (tmp_path / "trace.csv").write_text(text)
+    assert cli("analyze", ".", "--out", ".").status == 2
+    assert (tmp_path / "trace.csv").read_text() == text

@@ -113,6 +113,7 @@ def test_more_than_two_channels_need_a_map(cli, tmp_path, xnor):
 def test_rows_that_are_missing_or_there_twice_are_refused(cli, tmp_path, xnor):
     folder = capture(tmp_path / "bench", xnor)
     assert "would be overwritten" in cli("verify", "chua-xnor", "--recordings", "bench", "--out", "bench").err
+    assert "would be overwritten" in cli("verify", "chua-xnor", "--recordings", "run/ode", "--out", "run").err
     (folder / "row-10.csv").rename(folder / "11.csv")
     with pytest.raises(sl.InputError, match="could each be row 11"):
         sl.verify_recordings("chua-xnor", folder)

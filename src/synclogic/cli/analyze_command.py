@@ -56,7 +56,12 @@ def analyze_command(
     from synclogic.storage import TRACE_FILE
 
     check_out_folder(out)
-    if out is not None and (out / TRACE_FILE).resolve() in [file.resolve() for file in files]:
+    named = {file.resolve() for file in files}
+    if (
+        out is not None
+        and (out / TRACE_FILE).exists()
+        and named & {(out / TRACE_FILE).resolve(), out.resolve()}
+    ):
         raise InputError(
             f"--out: {out / TRACE_FILE} is the recording, and would be overwritten. Name another folder."
         )

@@ -62,7 +62,10 @@ def verify_command(
             "--uncoupled": uncoupled,
         }
         _refuse(simulating, "is for simulations. Leave it out with --recordings.")
-        if out is not None and out.resolve() == recordings.resolve():
+        # The simulations' traces go into a folder for each engine.
+        if out is not None and recordings.resolve() in [
+            (out / sub).resolve() for sub in ("", "ode", "spice")
+        ]:
             raise InputError(
                 f"--out: {out} holds the captures, which would be overwritten. Name another folder."
             )
