@@ -103,3 +103,22 @@ def test_random_rows_are_distinct_and_follow_the_seed():
     assert first == again != other
     assert len(set(first)) == 50
     assert len(sl.load_design("hh-or").select_rows(random_rows=50)) == 4
+
+
+def test_references_of_other_names_are_told_which_defaults_to_replace(tmp_path):
+    file = tmp_path / "design.toml"
+    text = """format = 1
+        defaults.hh = {{ {} }}
+        nodes.High = {{ model = "hh", noise = "own" }}
+        nodes.Low = {{ model = "hh" }}
+        nodes.out = {{ model = "hh", a = "High" }}
+        outputs.out = {{ node = "out"{} }}
+        truth_table."" = "1"
+    """
+    scale, levels = 'scale = "High - Low"', 'levels = ["Low", "High"]'
+    for keys, advice in ((("", ""), scale), ((scale, ""), levels)):
+        file.write_text(text.format(*keys))
+        with pytest.raises(sl.InputError, match=f"by default.*{re.escape(advice)}"):
+            sl.load_design(file)
+    file.write_text(text.format(scale, f", {levels}"))
+    assert sl.load_design(file).nodes["out"].scale == {"High": 1, "Low": -1}

@@ -150,6 +150,8 @@ class NeuronDesign(Design):
                 ("inputs", clashes[0]), "is a node's name too, so a port could mean either. Rename it."
             )
 
+        self._check_default_references()
+
         def wired(name: str, neuron: Neuron) -> Neuron:
             forms = {
                 field: {
@@ -171,6 +173,23 @@ class NeuronDesign(Design):
                 for name, rule in self.outputs.items()
             },
         }
+
+    def _check_default_references(self) -> None:
+        """Two keys name R and S unless they are given, so a plain "no such node" would puzzle."""
+        if {"r", "s"} <= {name.lower() for name in (*self.nodes, *self.inputs)}:
+            return
+        advice = "by default, and the design lacks R or S. Name its references there, like"
+        for name, neuron in self.nodes.items():
+            if "scale" in neuron.forms and neuron.scale == {"R": 1.0, "S": -1.0}:
+                raise FieldError(
+                    ("nodes", name, "scale"), f'is "R - S" {advice} scale = "High - Low" under [defaults.hh].'
+                )
+        for section, tables in (("inputs", self.inputs), ("outputs", self.outputs)):
+            for name, table in tables.items():
+                if table.levels == ("S", "R"):
+                    raise FieldError(
+                        (section, name, "levels"), f'is ["S", "R"] {advice} levels = ["Low", "High"].'
+                    )
 
     def input_levels(self) -> list[int]:
         return [len(each.levels) for each in self.inputs.values()]
