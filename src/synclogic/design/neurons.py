@@ -150,7 +150,7 @@ class NeuronDesign(Design):
                 ("inputs", clashes[0]), "is a node's name too, so a port could mean either. Rename it."
             )
 
-        self._check_default_references()
+        self._check_default_references(signal)
 
         def wired(name: str, neuron: Neuron) -> Neuron:
             forms = {
@@ -174,12 +174,15 @@ class NeuronDesign(Design):
             },
         }
 
-    def _check_default_references(self) -> None:
+    def _check_default_references(self, signal: Names) -> None:
         """Two keys name R and S unless they are given, so a plain "no such node" would puzzle."""
         if {"r", "s"} <= {name.lower() for name in (*self.nodes, *self.inputs)}:
             return
         advice = "by default, and the design lacks R or S. Name its references there, like"
         for name, neuron in self.nodes.items():
+            for port in ("a", "b"):  # a fault in what was typed comes first
+                for term in getattr(neuron, port):
+                    signal(term, "nodes", name, port)
             if "scale" in neuron.forms and neuron.scale == {"R": 1.0, "S": -1.0}:
                 raise FieldError(
                     ("nodes", name, "scale"), f'is "R - S" {advice} scale = "High - Low" under [defaults.hh].'
