@@ -93,3 +93,13 @@ def test_doubtful_passes_carry_warnings():
     row = sl.judge("chua-xnor", "00", sines(1, np.where(TIME < 0.025, 1.25, 1)))
     assert row.passed
     assert "unsteady" in row.warnings[0]
+
+
+def test_an_orbit_that_shrinks_and_grows_again_is_not_dead():
+    def regime(envelope):
+        wave = envelope * np.sin(2 * np.pi * 3000 * TIME)
+        return sl.measure_node(sl.Trace(TIME, {"A.vA": 4 + wave, "A.vB": wave}), "A").regime
+
+    fading = 0.8 * np.exp(-TIME / 0.02)
+    assert regime(fading) == "dead"
+    assert regime(np.where(TIME < 0.04, fading, 0.1 * np.exp((TIME - 0.04) / 0.01))) == "single scroll"

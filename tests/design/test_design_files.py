@@ -177,6 +177,7 @@ def test_keys_reach_one_value_or_all_of_a_kind():
         ("A1.r55", 1, "Did you mean 'A1.r5'"),
         ("c1", "1k5Ω", "c1: '1k5Ω' is a resistance"),
         ("A1.supply", 9, "rails"),
+        ("in1.source", "A2", "wiring cannot be set"),
     ],
 )
 def test_bad_changes(key, value, message):

@@ -63,3 +63,7 @@ def test_a_pinned_part_stays_and_the_others_draw_as_before():
     changed = {name for name, value in part_values(free).items() if part_values(held)[name] != value}
     assert changed == {"C1_A1", "RIN2"}
     assert (held.nodes["A1"].c1, held.nodes["S"].headroom) == (10e-9, 1.5)
+
+
+def test_one_number_is_the_fraction_for_every_passive_part():
+    assert parse_tolerances(DESIGN, 0.05) == parse_tolerances(DESIGN, "5%")

@@ -1,5 +1,6 @@
 """What one oscillator is doing: a Chua circuit, a cortical column or a neuron."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -162,7 +163,13 @@ def _rms(values: Array) -> float:
 def _dies_out(v_b: Array, swing: float, noise: float) -> bool:
     quarter = max(2, len(v_b) // 4)
     early, late = rms_above_noise(v_b[:quarter], noise), rms_above_noise(v_b[-quarter:], noise)
-    return late < _DEAD_RMS * swing or late < min(_FADING_RMS * swing, early / 2)
+    if late < _DEAD_RMS * swing:
+        return True
+    if late >= min(_FADING_RMS * swing, early / 2):
+        return False
+    # A chaotic orbit that has landed near a scroll's centre is small too, but it is growing again.
+    eighths = [part.std() for part in np.array_split(v_b, 8)]
+    return all(later < earlier for earlier, later in itertools.pairwise(eighths))
 
 
 def _repeat_length(peaks: Array, tolerance: float) -> int | None:

@@ -61,6 +61,10 @@ def resolve(design: Design, key: str) -> list[Address]:
     wanted = key.strip().lower()
     owners = (wanted.partition(".")[0],) if "." in wanted else ("", wanted)
     found = [address for known, address in _addresses(design, owners) if known.lower() == wanted]
+    if not found and wanted.rpartition(".")[2] in _WIRING:
+        raise InputError(
+            f"{design.name}: {key}: wiring cannot be set by key. Edit a copy from `synclogic new`."
+        )
     if not found:
         known_keys = dict.fromkeys(known for known, _ in _addresses(design))
         raise InputError(f"{design.name}: unknown key {key!r}. {suggest(wanted, known_keys)}")

@@ -15,7 +15,7 @@ from synclogic.design.spec import Spec
 from synclogic.design.timing import scales_of
 from synclogic.errors import InputError, suggest
 
-ToleranceLike = str | Mapping[str, str | float] | None
+ToleranceLike = str | float | Mapping[str, str | float] | None
 
 PASSIVE_KINDS = ("r", "c", "l", "esr")
 # The datasheet gives no spread for swing or bandwidth. These two are our own estimates.
@@ -149,7 +149,7 @@ def parse_tolerances(design: Design, given: ToleranceLike) -> dict[str, float]:
         entries = re.split(r"(?<=%)\s*[,;]\s*|[,;]\s*(?=[A-Za-z])|(?<=%)\s+", given.strip().rstrip(",;"))
         pairs: list[tuple[str, str | float]] = [entry.rpartition("=")[::2] for entry in entries]
     else:
-        pairs = list((given or {}).items())
+        pairs = [("", given)] if isinstance(given, int | float) else list((given or {}).items())
     tolerances = dict(DEFAULT_TOLERANCES) if _has_circuit(design) else {}
     known = dict.fromkeys([*tolerances, *(name for part in _parts(design) for name in (part[3], part[0]))])
     lowered = {name.lower() for name in known}
