@@ -87,7 +87,7 @@ def test_letter_case_does_not_matter(tmp_path):
         ("r1 = 222", "r1 = 222\nR1 = 3", "nodes.A2.R1: is given twice"),
         ("r1 = 222", "r1 = 222\nr1 = 3", "line 11: .* given twice"),
         ("r1 = 222", "r1 = -5", "nodes.A2.r1: -5 Ω is negative"),
-        ("r1 = 222", "supply = 9", "nodes.A2.supply: differs"),
+        ("r1 = 222", "supply = 9", "nodes.A2.supply: A1 and A2 share rails"),
         ('target = "A2"', 'target = "A22"', r"couplings\[1\].target: there is no node 'A22'. Did you mean 'A2'"),
         ('target = "A2"', 'target = "A1"', "joins A1.vB to itself"),
         ('r = "4k7"\n', "", r"couplings\[1\].r: is missing"),
