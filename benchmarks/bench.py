@@ -29,6 +29,8 @@ Figures = dict[str, float]
 
 HERE = Path(__file__).resolve().parent
 WATCHED = 16
+# Kernels are timed as the best of this many runs, the peer's too.
+REPEATS = 3
 
 
 def cpu_seconds(work: Callable[[], Value]) -> tuple[float, Value]:
@@ -56,7 +58,7 @@ def require(agrees: bool, what: str) -> None:
 def brian2(model: str, task: dict[str, Any]) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         given, output = Path(folder, "task.json"), Path(folder, "output.npz")
-        given.write_text(json.dumps(task))
+        given.write_text(json.dumps(task | {"repeats": REPEATS}))
         subprocess.run([sys.argv[1], HERE / "peer_brian2.py", model, given, output], check=True)
         with np.load(output) as saved:
             return dict(saved)
@@ -75,6 +77,7 @@ def hh_vs_brian2() -> Figures:
     block.tiles["sigma"] = sigma
     ours, _ = cpu_seconds(lambda: block.advance(timed, record=True))
     spikes = sum(map(len, block.spikes()[0].values()))
+    ours = min(ours, *(cpu_seconds(lambda: block.advance(timed, record=True))[0] for _ in range(REPEATS - 1)))
 
     interval, step = block.timing.interval, block.timing.ode_step
     times = {"step": step, "interval": interval, "quiet": quiet * interval, "timed": timed * interval}
@@ -96,21 +99,24 @@ def jansen_vs_brian2() -> Figures:
     runs = [Run(design, ("11",), seed) for seed in range(pairs)]
     blocks = [ColumnBlock([runs[index] for index in group]) for group in engine.groups(runs)]
     start = {
-        name + side: np.concatenate([block.tiles[name].ravel()[offset::2] for block in blocks]).tolist()
+        name + side: np.concatenate([block.tiles[name].reshape(2, -1)[offset] for block in blocks]).tolist()
         for name in jansen_rit.STATE
         for offset, side in enumerate("ab")
     }
-    ours, waveforms, outputs = 0.0, [], []
+    waveforms = []
     for block in blocks:
         sigma = block.tiles["sigma"].copy()
         block.tiles["sigma"] = 0
         waveforms.append(block.advance(quiet, record=True))
         block.tiles["sigma"] = sigma
-        # Like the peer, it records only a few pairs: here all of them for the last tenth of the time.
-        seconds, _ = cpu_seconds(lambda block=block: block.advance(timed - timed // 10, record=False))
-        more, recorded = cpu_seconds(lambda block=block: block.advance(timed // 10, record=True))
-        ours += seconds + more
-        outputs.append(recorded)
+
+    def noisy_run() -> list[np.ndarray]:
+        """The peer records a few pairs throughout. This records more: all, for the last tenth of the time."""
+        for block in blocks:
+            block.advance(timed - timed // 10, record=False)
+        return [block.advance(timed // 10, record=True) for block in blocks]
+
+    ours, outputs = min((cpu_seconds(noisy_run) for _ in range(REPEATS)), key=lambda pair: pair[0])
 
     column, link, drive = design.nodes["A1"], design.couplings[0], design.inputs["in1"]
     constants = {
@@ -225,11 +231,15 @@ def spice_overhead() -> Figures:
 
 
 def two_cores() -> Figures:
+    """The whole command, so that both sides pay for starting up."""
+    command = [sys.executable, "-m", "synclogic", "yield", "chua-xnor", "--boards=5000", "--json"]
     (one, first), (two, second) = (
-        wall_seconds(lambda jobs=jobs: sl.estimate_yield("chua-xnor", boards=4000, jobs=jobs))
+        wall_seconds(
+            lambda jobs=jobs: subprocess.run([*command, f"--jobs={jobs}"], check=True, capture_output=True)
+        )
         for jobs in (1, 2)
     )
-    require(first.to_json() == second.to_json(), "the two yields")
+    require(first.stdout == second.stdout, "the two yields")
     return {"ratio": one / two, "one_job_s": one, "two_jobs_s": two}
 
 

@@ -59,9 +59,13 @@ def main(model: str, task: dict, output: str) -> None:
     network.run(task["timed"] * b2.second)
     with tempfile.TemporaryDirectory() as folder:
         b2.device.build(directory=folder, with_output=False)
+        seconds = [b2.device._last_run_time]
+        for _ in range(task["repeats"] - 1):
+            b2.device.run(with_output=False)
+            seconds.append(b2.device._last_run_time)
         signal = waveforms.u if model == "hh" else waveforms.y1a - waveforms.y2a
         spike_count = sum(int((monitor.t[:] > task["quiet"] * b2.second).sum()) for monitor in spikes)
-        np.savez(output, signal=np.asarray(signal), spikes=spike_count, seconds=b2.device._last_run_time)
+        np.savez(output, signal=np.asarray(signal), spikes=spike_count, seconds=min(seconds))
 
 
 if __name__ == "__main__":

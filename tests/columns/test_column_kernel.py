@@ -110,7 +110,7 @@ def test_a_lane_does_not_depend_on_its_batch():
     runs = [Run(sl.load_design(noisy, {"A.p": 150 + n}), (f"{n % 4:02b}", "10"), n) for n in range(30)]
     assert len(engine.groups(runs)) == 1
     together = engine.windows(runs)
-    for lane in (0, 21, 29):  # lane 21 straddles two tiles
+    for lane in (0, 21, 29):
         for alone, batched in zip(engine.windows([runs[lane]])[0], together[lane], strict=True):
             np.testing.assert_array_equal(list(alone.channels.values()), list(batched.channels.values()))
 

@@ -10,6 +10,7 @@ import numpy as np
 from synclogic.design.columns import ColumnDesign
 from synclogic.design.run import Run
 from synclogic.ode import jansen_rit as kernel
+from synclogic.ode.block import Records
 from synclogic.ode.numerics import normals
 from synclogic.ode.tiles import TiledBlock
 from synclogic.trace import Array
@@ -58,12 +59,21 @@ class ColumnBlock(TiledBlock[ColumnDesign]):
                 for field, value in values.items():
                     fields[field].append(value)
             couplings += [
-                (self.flat_place(places[c.source]), self.flat_place(places[c.target]), c.alpha, c.beta)
-                for c in design.couplings
+                (
+                    number,
+                    self.flat_place(places[c.source]),
+                    self.flat_place(places[c.target]),
+                    c.alpha,
+                    c.beta,
+                )
+                for number, c in enumerate(design.couplings)
             ]
         for field, column_values in fields.items():
             self.put(field, column_values)
-        self._couplings, self._drives = np.array(couplings, kernel.COUPLING), np.array(drives, kernel.DRIVE)
+        self._drives = np.array(drives, kernel.DRIVE)
+        couplings.sort(key=lambda each: each[0])
+        self._bundles = _bundled([each[1:3] for each in couplings])
+        self._strengths = np.array([each[3:] for each in couplings], float).reshape(-1, 2).T.copy()
 
     def inlet(self, name: str) -> Array:
         """A column's constant input, in Hz."""
@@ -75,10 +85,21 @@ class ColumnBlock(TiledBlock[ColumnDesign]):
 
     def integrate(self, samples: int, recorded: Array, first: int) -> None:
         kernel.advance(
-            self.tiles, self.tiles.view(np.float64), self._couplings, self._drives,
+            self.tiles, self.tiles.view(np.float64), self._bundles, self._strengths, self._drives,
             self.timing.ode_step, self.timing.ode_substeps,
             (self.samples_done, self.samples_done + samples), self._watched, recorded, first,
         )  # fmt: skip
+
+
+def _bundled(ends: Sequence[tuple[int, int]]) -> Records:
+    """Couplings whose sources and targets both lie side by side, as one vector operation each."""
+    bundles: list[list[int]] = []
+    for index, (source, target) in enumerate(ends):
+        if index and ends[index - 1] == (source - 1, target - 1):
+            bundles[-1][-1] += 1
+        else:
+            bundles.append([source, target, index, 1])
+    return np.array([tuple(bundle) for bundle in bundles], kernel.BUNDLE)
 
 
 def _inputs(design: ColumnDesign, row: str) -> tuple[dict[str, float], dict[str, dict[float, float]]]:

@@ -49,14 +49,13 @@ TILE = tile_type(
     ),
     keys=("key",),
 )
-# Source and target are places in `flat`, the tiles seen as plain floats; these are the fields' offsets there.
+# A bundle's source and target are places in `flat`, the tiles as plain floats. These are the fields' offsets.
 _PYRAMIDAL_RATE, _INHIBITORY_RATE, _EXCITATORY_IN, _INHIBITORY_IN = (
     flat_offset(TILE, field)
     for field in ("pyramidal_rate", "inhibitory_rate", "excitatory_in", "inhibitory_in")
 )
-COUPLING = np.dtype(
-    [("source", np.uint64), ("target", np.uint64), ("alpha", np.float64), ("beta", np.float64)]
-)
+# The same coupling in neighbouring lanes. Its α and β are `strengths[0]` and `[1]`, from `first` on.
+BUNDLE = np.dtype([(name, np.uint64) for name in ("source", "target", "first", "count")])
 # A periodic input beyond a column's first, which is in its tile. Phases are in turns.
 DRIVE = np.dtype([("target", np.int64), ("delta", np.float64), ("f", np.float64), ("phase", np.float64)])
 
@@ -94,7 +93,7 @@ def _update_inputs(tiles: Any, drives: Any, time: float) -> None:
 
 
 @inlined
-def _update_pulse_densities(tiles: Any, flat: Any, couplings: Any) -> None:
+def _update_pulse_densities(tiles: Any, flat: Any, bundles: Any, strengths: Any) -> None:
     """What reaches each column's pyramidal cells: from within it, from its input and from other columns."""
     for index in range(len(tiles)):
         tile = tiles[index]
@@ -104,11 +103,17 @@ def _update_pulse_densities(tiles: Any, flat: Any, couplings: Any) -> None:
             tile.inhibitory_rate[i] = inhibitory_rate
             tile.excitatory_in[i] = tile.input[i] + 0.8 * c * excitatory_rate
             tile.inhibitory_in[i] = 0.25 * c * inhibitory_rate
-    for index in range(len(couplings)):
-        link = couplings[index]
-        excitatory, inhibitory = link.target + _EXCITATORY_IN, link.target + _INHIBITORY_IN
-        flat[excitatory] = fma(link.alpha, flat[link.source + _PYRAMIDAL_RATE], flat[excitatory])
-        flat[inhibitory] = fma(link.beta, flat[link.source + _INHIBITORY_RATE], flat[inhibitory])
+    for index in range(len(bundles)):
+        bundle = bundles[index]
+        source, target, first = bundle.source, bundle.target, bundle.first
+        _couple(flat, source + _PYRAMIDAL_RATE, target + _EXCITATORY_IN, strengths, 0, first, bundle.count)
+        _couple(flat, source + _INHIBITORY_RATE, target + _INHIBITORY_IN, strengths, 1, first, bundle.count)
+
+
+@inlined
+def _couple(flat: Any, source: Any, target: Any, strengths: Any, kind: int, first: Any, count: Any) -> None:
+    for lane in range(count):
+        flat[target + lane] = fma(strengths[kind, first + lane], flat[source + lane], flat[target + lane])
 
 
 @inlined
@@ -174,7 +179,8 @@ def _draw_noise(tile: Any, step: int) -> None:
 def advance(
     tiles: Any,
     flat: Any,
-    couplings: Any,
+    bundles: Any,
+    strengths: Any,
     drives: Any,
     dt: float,
     substeps: int,
@@ -191,7 +197,7 @@ def advance(
     for sample in range(*samples):
         for step in range(sample * substeps, (sample + 1) * substeps):
             for stage in range(2):
-                _update_pulse_densities(tiles, flat, couplings)
+                _update_pulse_densities(tiles, flat, bundles, strengths)
                 for index in range(len(tiles)):
                     if stage == 0:
                         _draw_noise(tiles[index], step)

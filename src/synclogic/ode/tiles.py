@@ -1,6 +1,6 @@
 """A batch of networks as one flat list of elements, cut into tiles.
 
-Element `lane * nodes + node` is that node of that run, so the same loop vectorises across the lanes of a
+Element `node * lanes + lane` is that node of that run, so the same loop vectorises across the lanes of a
 batch and across the nodes of one large network. A tile is a record of short arrays: their fixed offsets
 prove to LLVM that they do not overlap.
 """
@@ -58,12 +58,12 @@ class TiledBlock(Block[DesignT]):
     def places(self) -> list[dict[str, int]]:
         """For each run, its nodes' elements."""
         return [
-            {name: lane * self.node_count + index for index, name in enumerate(run.design.nodes)}
+            {name: index * len(self.runs) + lane for index, name in enumerate(run.design.nodes)}
             for lane, run in enumerate(self.runs)
         ]
 
     def keys(self, purpose: str) -> NDArray[np.uint64]:
-        """A stream of random numbers for each element."""
+        """A stream of random numbers for each node, in the order that `put` takes."""
         streams = (run.stream_name(purpose, name) for run in self.runs for name in run.design.nodes)
         return np.array([noise_key(stream) for stream in streams], np.uint64)
 
@@ -78,8 +78,9 @@ class TiledBlock(Block[DesignT]):
         return (element >> TILE_BITS) * (self.tiles.itemsize // 8) + (element & IN_TILE)
 
     def put(self, field: str, values: ArrayLike) -> None:
-        """One value for each element. The spare places in the last tile stay at zero."""
-        self.tiles[field].flat[: self.element_count] = np.asarray(values, self.tiles[field].dtype)
+        """One value for all, or each run's values in turn. The spare places in the last tile stay at zero."""
+        by_run = np.broadcast_to(np.asarray(values, self.tiles[field].dtype), self.element_count)
+        self.tiles[field].flat[: self.element_count] = by_run.reshape(len(self.runs), -1).T.ravel()
 
     def view(self, field: str, node: str) -> Array:
         """That field of one node of the first run, as an array of one number."""
@@ -91,7 +92,7 @@ class TiledBlock(Block[DesignT]):
             self.tiles[name].ravel()[: self.element_count] * scale
             for name, scale in self.state_scales.items()
         ]
-        return np.reshape(flat, (len(flat), len(self.runs), self.node_count)).transpose(0, 2, 1)
+        return np.reshape(flat, (len(flat), self.node_count, len(self.runs)))
 
     def set_state(self, state: Array) -> None:
         for (name, scale), values in zip(self.state_scales.items(), state, strict=True):
