@@ -231,15 +231,16 @@ def spice_overhead() -> Figures:
 
 
 def two_cores() -> Figures:
-    """The whole command, so that both sides pay for starting up."""
-    command = [sys.executable, "-m", "synclogic", "yield", "chua-xnor", "--boards=5000", "--json"]
-    (one, first), (two, second) = (
+    """The whole command, so that both sides pay for starting up. They take turns, as a shared machine drifts."""
+    command = [sys.executable, "-m", "synclogic", "yield", "chua-xnor", "--boards=4000", "--json"]
+    runs = [
         wall_seconds(
-            lambda jobs=jobs: subprocess.run([*command, f"--jobs={jobs}"], check=True, capture_output=True)
+            lambda jobs=jobs: subprocess.check_output([*command, f"--jobs={jobs}"], stderr=subprocess.DEVNULL)
         )
-        for jobs in (1, 2)
-    )
-    require(first.stdout == second.stdout, "the two yields")
+        for jobs in (1, 2, 1, 2)
+    ]
+    require(len({output for _, output in runs}) == 1, "the yields")
+    one, two = (min(seconds for seconds, _ in runs[first::2]) for first in (0, 1))
     return {"ratio": one / two, "one_job_s": one, "two_jobs_s": two}
 
 
