@@ -22,7 +22,7 @@ _CAPTIONS = {
     ),
     "xy": (
         "XY mode",
-        "What a scope shows with one signal on each axis: a thin diagonal is complete synchronization, "
+        "What a scope shows with one signal on each axis: a thin line of slope 1 is complete synchronization, "
         "a band or a ring is phase synchronization, and a filled cloud is none.",
     ),
     "attractors": ("Attractors", "Each oscillator's vB against its vA."),
