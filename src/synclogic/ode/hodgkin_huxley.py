@@ -14,7 +14,7 @@ import numpy as np
 
 from synclogic.design.neurons import REARM_VOLTAGE, SPIKE_VOLTAGE
 from synclogic.ode.numerics import at_least, at_most, exp, inlined, normal_pair
-from synclogic.ode.tiles import IN_TILE, TILE_BITS, tile_type
+from synclogic.ode.tiles import IN_TILE, TILE_BITS, draw_noise, tile_type
 
 TILE = tile_type(
     floats=(
@@ -114,16 +114,9 @@ def _step_adaptation(tile: Any, dt: float) -> None:
 
 
 @inlined
-def _draw_noise(tile: Any, step: int, any_private: bool) -> None:
-    """Normal numbers come in pairs, so every other step has its own ready."""
-    if step & 1:
-        for i in range(tile.width):
-            tile.kick[i] = tile.next_kick[i]
-        return
-    for i in range(tile.width):
-        first, second = normal_pair(tile.key[i], step >> 1)
-        tile.kick[i], tile.next_kick[i] = tile.sigma[i] * first, tile.sigma[i] * second
-    if any_private:
+def _draw_both_noises(tile: Any, step: int, any_private: bool) -> None:
+    draw_noise(tile, step)
+    if any_private and not step & 1:
         for i in range(tile.width):
             first, second = normal_pair(tile.private_key[i], step >> 1)
             tile.kick[i] += tile.private_sigma[i] * first
@@ -222,7 +215,7 @@ def advance(
                 _read_ports(tiles, terms, sums)
             for index in range(len(tiles)):
                 tile = tiles[index]
-                _draw_noise(tile, step, any_private)
+                _draw_both_noises(tile, step, any_private)
                 _step_membranes(tile, dt)
                 if has_ports:
                     _step_adaptation(tile, dt)

@@ -12,8 +12,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from synclogic.ode.numerics import at_least, at_most, exp_in_range, fma, inlined, normal_pair, sine_and_cosine
-from synclogic.ode.tiles import IN_TILE, TILE_BITS, flat_offset, tile_type
+from synclogic.ode.numerics import at_least, at_most, exp_in_range, fma, inlined, sine_and_cosine
+from synclogic.ode.tiles import IN_TILE, TILE_BITS, draw_noise, flat_offset, tile_type
 
 _WIDEST_EXPONENT = 70.0
 
@@ -164,17 +164,6 @@ def _correct(tile: Any, dt: float) -> None:
         tile.dy2[i] = fma(half, ddy2, tile.dy2_half[i])
 
 
-@inlined
-def _draw_noise(tile: Any, step: int) -> None:
-    if step & 1:
-        for i in range(tile.width):
-            tile.kick[i] = tile.next_kick[i]
-    else:
-        for i in range(tile.width):
-            first, second = normal_pair(tile.key[i], step >> 1)
-            tile.kick[i], tile.next_kick[i] = tile.sigma[i] * first, tile.sigma[i] * second
-
-
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def advance(
     tiles: Any,
@@ -200,7 +189,7 @@ def advance(
                 _update_pulse_densities(tiles, flat, bundles, strengths)
                 for index in range(len(tiles)):
                     if stage == 0:
-                        _draw_noise(tiles[index], step)
+                        draw_noise(tiles[index], step)
                         _predict(tiles[index], dt)
                     else:
                         _correct(tiles[index], dt)

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from synclogic.design.run import DesignT, Run
 from synclogic.ode.block import VECTOR_WIDTH, Block, Records, aligned_zeros
-from synclogic.ode.numerics import noise_key
+from synclogic.ode.numerics import inlined, noise_key, normal_pair
 from synclogic.trace import Array
 
 TILE_BITS = 6
@@ -38,6 +38,18 @@ def flat_offset(kind: np.dtype[np.void], field: str) -> np.uint64:
     """Where a field starts in a tile, counted in floats."""
     assert kind.fields is not None
     return np.uint64(kind.fields[field][1] // 8)
+
+
+@inlined
+def draw_noise(tile: Any, step: int) -> None:
+    """Set each element's `kick`. Normal numbers come in pairs, so every other step has its own ready."""
+    if step & 1:
+        for i in range(tile.width):
+            tile.kick[i] = tile.next_kick[i]
+    else:
+        for i in range(tile.width):
+            first, second = normal_pair(tile.key[i], step >> 1)
+            tile.kick[i], tile.next_kick[i] = tile.sigma[i] * first, tile.sigma[i] * second
 
 
 class TiledBlock(Block[DesignT]):
