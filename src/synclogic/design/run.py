@@ -49,9 +49,8 @@ class Run(Generic[DesignT]):
         """With a step that suits the design as every one of its changes leaves it."""
         timing = timing_of(self.design, len(self.rows))
         changed = {id(each): each for each in self.designs if each is not self.design}.values()
-        return replace(
-            timing, ode_substeps=max(timing.ode_substeps, 0, *(timing_of(d).ode_substeps for d in changed))
-        )
+        timings = [timing, *map(timing_of, changed)]
+        return replace(timing, ode_substeps=max(each.ode_substeps for each in timings))
 
     @cached_property
     def designs(self) -> Sequence[DesignT]:
