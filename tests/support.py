@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import synclogic as sl
 from synclogic.design.run import Run
@@ -64,3 +65,11 @@ def die_once(marker):
         marker.touch()
         os._exit(9)
     return marker.name
+
+
+def wait_for(condition):
+    for _ in range(3000):
+        if condition():
+            return
+        time.sleep(0.02)
+    pytest.fail("waited for a minute")

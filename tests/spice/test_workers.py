@@ -4,10 +4,9 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
-from support import BRIEF_OPTIONS
+from support import BRIEF_OPTIONS, wait_for
 
 
 def processes():
@@ -17,14 +16,6 @@ def processes():
         for pid, parent, state in map(str.split, listing.splitlines())
         if state[0] != "Z"
     }
-
-
-def wait_for(condition):
-    for _ in range(600):
-        if condition():
-            return
-        time.sleep(0.1)
-    pytest.fail("waited for a minute")
 
 
 @pytest.fixture

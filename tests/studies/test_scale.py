@@ -6,11 +6,10 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
-from support import BRIEF, BRIEF_OPTIONS, VENDOR_MODEL
+from support import BRIEF, BRIEF_OPTIONS, VENDOR_MODEL, wait_for
 
 import synclogic as sl
 from synclogic.studies import trials
@@ -28,14 +27,6 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
-
-
-def wait_for(condition):
-    for _ in range(3000):
-        if condition():
-            return
-        time.sleep(0.02)
-    pytest.fail("waited for a minute")
 
 
 @pytest.mark.parametrize("study", STUDIES)
