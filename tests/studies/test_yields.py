@@ -74,6 +74,31 @@ def test_spice_runs_the_very_same_boards():
     assert (result.spice.boards, result.spice.agreeing) == (8, 8)
 
 
+def test_a_board_that_the_ode_loses_is_left_out_of_the_comparison(monkeypatch):
+    real = Bench.verdicts
+
+    def losing_the_first_board(bench, workers, trials):
+        outcomes = list(real(bench, workers, trials))
+        if not lost:
+            lost.append(outcomes[0])
+            outcomes[0] = sl.EngineError("diverged")
+        return iter(outcomes)
+
+    lost = []
+    monkeypatch.setattr(Bench, "verdicts", losing_the_first_board)
+    design = sl.load_design("chua-xnor", BRIEF | {"S.r5": "2k"})
+    options = {"boards": 9, "tolerance": "0%,S.r5=25%", "rows": "11", "opamp": "behavioural"}
+    result = sl.estimate_yield(design, spice_boards=8, **options)
+    assert result.engine_failures == 1
+    assert (result.spice.boards, result.spice.agreeing, result.spice.engine_failures) == (7, 7, 0)
+
+
+@pytest.mark.parametrize("engine", ["spice", "cosim"])
+def test_only_ode_boards_are_checked_in_spice(engine):
+    with pytest.raises(sl.InputError, match=f"--engine {engine} has none"):
+        sl.estimate_yield("chua-xnor-mixed", boards=1, spice_boards=1, engine=engine)
+
+
 def test_boards_on_which_ngspice_fails_are_not_counted_as_gates_that_fail():
     with pytest.raises(sl.EngineError, match="time limit"):
         sl.estimate_yield(SHORT, boards=1, engine="spice", rows="00", timeout=0.01)

@@ -65,10 +65,12 @@ def estimate_yield(
         loaded, Simulator.checked(engine or "ode", opamp, jobs, timeout), rows, sequence=sequence, seed=seed
     )
     ode, spice = (replace(main, simulator=replace(main.simulator, engine=name)) for name in ENGINES)
-    in_spice = main.simulator.engine == "spice"
-    if in_spice and spice_boards:
-        raise InputError("--spice: checks ODE boards, and --engine spice has none. Leave one of them out.")
-    for bench in (ode, spice) if in_spice or spice_boards else (ode,):
+    uses_spice = main.simulator.engine != "ode"
+    if uses_spice and spice_boards:
+        raise InputError(
+            f"--spice: checks ODE boards, and --engine {main.simulator.engine} has none. Leave one of them out."
+        )
+    for bench in (ode, main) if uses_spice else (ode, spice) if spice_boards else (ode,):
         bench.check_fits(loaded)
         bench.simulator.check_ready()
 
@@ -77,7 +79,7 @@ def estimate_yield(
         return (Trial(board.design.uncoupled() if uncoupled else board.design, board.seed) for board in drawn)
 
     control_boards = min(boards, _CONTROL_BOARDS) if loaded.uncoupled() != loaded else 0
-    main_cost = boards * (_SPICE_COST if in_spice else 1)
+    main_cost = boards * (_SPICE_COST if uses_spice else 1)
     shares = stages(progress, main_cost, control_boards, spice_boards * _SPICE_COST)
     tally = _Tally(main.rows, drawer.parts, keep_verdicts=spice_boards)
     settings = {"seed": seed, "boards": [boards, spice_boards], "tolerances": drawer.parts}
@@ -131,20 +133,21 @@ class _Tally:
         self.boards = self.working = 0
         self.failures: Counter[tuple[str, Cause]] = Counter()
         self.first_engine_failure: EngineError | None = None
-        self.verdicts: list[bool] = []
+        self.verdicts: list[bool | None] = []
         self._keep_verdicts = keep_verdicts
         self._score = self._score_squared = 0.0
         self._basis = np.zeros((2, len(parts)))
         self._basis_times_score = np.zeros((2, len(parts)))
 
     def add(self, outcome: Verdicts | EngineError, deviations: Sequence[float]) -> None:
+        if len(self.verdicts) < self._keep_verdicts:
+            # A board that the engine lost keeps its place, so that the rest pair up with SPICE's.
+            self.verdicts.append(None if isinstance(outcome, EngineError) else works(outcome))
         if isinstance(outcome, EngineError):
             self.first_engine_failure = self.first_engine_failure or outcome
             return
         self.boards += 1
         self.working += works(outcome)
-        if len(self.verdicts) < self._keep_verdicts:
-            self.verdicts.append(works(outcome))
         self.failures.update(
             dict.fromkeys(
                 ((row, cause) for row, each in zip(self.rows, outcome, strict=True) for cause in each.causes),
@@ -183,12 +186,12 @@ class _Tally:
 
 
 def _spice_check(
-    bench: Bench, in_ode: Sequence[bool], outcomes: Sequence[Verdicts | EngineError]
+    bench: Bench, in_ode: Sequence[bool | None], outcomes: Sequence[Verdicts | EngineError]
 ) -> SpiceCheck:
     pairs = Counter(
         (verdict, works(outcome))
         for verdict, outcome in zip(in_ode, outcomes, strict=True)
-        if not isinstance(outcome, EngineError)
+        if verdict is not None and not isinstance(outcome, EngineError)
     )
     if not pairs:
         simulated(outcomes[0])
@@ -198,5 +201,5 @@ def _spice_check(
         agreeing=pairs[True, True] + pairs[False, False],
         only_ode_works=pairs[True, False],
         only_spice_works=pairs[False, True],
-        engine_failures=len(outcomes) - pairs.total(),
+        engine_failures=sum(isinstance(outcome, EngineError) for outcome in outcomes),
     )
